@@ -1,0 +1,58 @@
+"""Persistence, topology and stability of ecological networks.
+
+The names in ``__all__`` here, in `ecostab.topology` and in `ecostab.stability` are the public
+interface. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ecostab import stability, topology
+    from ecostab.base.errors import InputError, UndefinedWarning
+    from ecostab.dynamics.bioenergetic import Bioenergetic
+    from ecostab.dynamics.simulation import simulate
+    from ecostab.webs.clean_up import CleanUp
+    from ecostab.webs.food_web import FoodWeb
+    from ecostab.webs.generators import cascade_web, niche_web, random_web
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bioenergetic",
+    "CleanUp",
+    "FoodWeb",
+    "InputError",
+    "UndefinedWarning",
+    "cascade_web",
+    "niche_web",
+    "random_web",
+    "simulate",
+    "stability",
+    "topology",
+]
+
+# Names load on first use, so that each workflow job pays only for the libraries that it needs.
+_HOMES = {
+    "Bioenergetic": "dynamics.bioenergetic",
+    "CleanUp": "webs.clean_up",
+    "FoodWeb": "webs.food_web",
+    "InputError": "base.errors",
+    "UndefinedWarning": "base.errors",
+    "cascade_web": "webs.generators",
+    "niche_web": "webs.generators",
+    "random_web": "webs.generators",
+    "simulate": "dynamics.simulation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"ecostab.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"ecostab.{name}")
+    raise AttributeError(f"module 'ecostab' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

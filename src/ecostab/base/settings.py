@@ -1,0 +1,104 @@
+"""Validated, frozen settings: the one source of defaults, checks and the config's reference."""
+
+import reprlib
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+)
+
+from ecostab.base.arrays import Floats, finite_array
+from ecostab.base.errors import InputError, suggest
+
+
+class Settings(BaseModel):
+    """Refuses unknown keys and impossible values with one `InputError`."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise _explain(error, list(type(self).model_fields)) from None
+
+    # Compared through JSON because fields may hold arrays.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self.model_dump_json() == other.model_dump_json()
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
+
+def _explain(error: ValidationError, keys: list[str]) -> InputError:
+    # A misspelt key also makes the right one "missing"; the misspelling is the cause.
+    first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    cause = first.get("ctx", {}).get("error")
+    given = reprlib.repr(first["input"])
+    if isinstance(cause, InputError):
+        explained = cause
+    elif first["type"] == "extra_forbidden":
+        explained = InputError(f"unknown key. {suggest(first['loc'][-1], keys)}")
+    elif first["type"] == "missing":
+        explained = InputError("is missing. Add it.")
+    elif first["type"] in ("model_type", "dict_type"):
+        explained = InputError(f"is {given}. Give a mapping of keys to values.")
+    else:
+        explained = InputError(f"is {given}, but {first['msg'].replace('Input', 'it', 1)}.")
+    return explained.under(*first["loc"])
+
+
+def _not_boolean(value: Any) -> Any:
+    # YAML reads `yes` and `no` as booleans, which would otherwise pass for 1 and 0.
+    if isinstance(value, bool):
+        raise InputError(f"is {value}. Give a number.")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Count = Annotated[Whole, Field(ge=1)]
+
+
+def _values_in(*dimensions: int, words: tuple[str, ...] = ()) -> Callable[[Any], Any]:
+    shapes = {0: "a number", 1: "a list with a value per species", 2: "a square matrix"}
+    remedy = "Give " + " or ".join([*map(repr, words), *(shapes[d] for d in dimensions)]) + "."
+
+    def convert(value: Any) -> Any:
+        if isinstance(value, str) and value in words:
+            return value
+        try:
+            array = finite_array(_not_boolean(value))
+        except InputError:
+            raise InputError(f"is {reprlib.repr(value)}. {remedy}") from None
+        if array.ndim not in dimensions or len(set(array.shape)) > 1:
+            raise InputError(f"is {reprlib.repr(value)}. {remedy}")
+        if (array < 0).any():
+            raise InputError(f"holds {array.min():g}. Give values of 0 or more.")
+        array.flags.writeable = False
+        return array if array.ndim else float(array)
+
+    return convert
+
+
+_AS_LISTS = PlainSerializer(lambda value: value.tolist() if hasattr(value, "tolist") else value)
+
+PerSpecies = Annotated[float | Floats, PlainValidator(_values_in(0, 1)), _AS_LISTS]
+PerLink = Annotated[float | Floats, PlainValidator(_values_in(0, 1, 2)), _AS_LISTS]
+PerPair = Annotated[float | Floats, PlainValidator(_values_in(0, 2)), _AS_LISTS]
+EqualOrPerLink = Annotated[str | Floats, PlainValidator(_values_in(2, words=("equal",))), _AS_LISTS]

@@ -1,0 +1,31 @@
+"""How a stored variable is declared: once, for validation, storage and the manual."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+# One run's values, by variable name.
+Record = dict[str, Any]
+
+OK = "ok"
+
+
+class Variable(NamedTuple):
+    meaning: str
+    units: str = "1"
+    kind: Literal["real", "count", "text"] = "real"
+    dims: tuple[str, ...] = ()  # within one run
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        return {"long_name": self.meaning, "units": self.units}
+
+
+Variables = Mapping[str, Variable]
+
+
+def count(meaning: str, *dims: str) -> Variable:
+    return Variable(meaning, kind="count", dims=dims)
+
+
+def text(meaning: str, *dims: str) -> Variable:
+    return Variable(meaning, kind="text", dims=dims)

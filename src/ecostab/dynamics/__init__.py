@@ -1,0 +1,1 @@
+"""Population dynamics: one integrator, and a module for each model."""

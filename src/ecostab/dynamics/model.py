@@ -1,0 +1,163 @@
+"""What the pipeline asks of a model, and what all models of differential equations share."""
+
+from abc import abstractmethod
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from ecostab.base.arrays import Floats
+from ecostab.base.errors import InputError
+from ecostab.base.settings import Count, Number, PerSpecies, Positive, Settings, Whole
+from ecostab.base.variables import OK, Record, Variable, Variables, count, text
+from ecostab.dynamics import integrator
+from ecostab.dynamics.system import System
+from ecostab.webs.food_web import FoodWeb
+
+# Means and trends are taken over the last quarter of a run. Golden-ratio spacing keeps the
+# samples from falling in step with a cycle.
+_WINDOW = 0.75 + 0.25 * np.sort(np.arange(144) * (np.sqrt(5) - 1) / 2 % 1)
+
+_CEILING = 1e9  # times the largest start, or 1: far above any capacity, far below overflow
+
+_FAILURES = {
+    integrator.DIVERGED: ("diverged", "an abundance grew without bound"),
+    integrator.STEP_LIMIT: ("step limit", "max_steps was used up; raise it, or loosen rtol"),
+    integrator.STEP_COLLAPSED: ("step collapsed", "no step was small enough to meet rtol"),
+}
+
+
+class Simulation(Settings):
+    """How long and how closely each run is followed."""
+
+    t_end: Positive = 4000.0
+    """Length of a run, in the model's time."""
+    rtol: Annotated[Number, Field(ge=1e-14, le=0.1)] = 1e-6
+    """Relative error allowed in each step, however rare the species."""
+    initial: PerSpecies | None = None
+    """Starting abundances; null for the model's own."""
+    max_steps: Count = 2_000_000
+    """A run that needs more steps ends with the status `step limit`."""
+    samples: Annotated[Whole, Field(ge=0)] = 0
+    """Evenly spaced times at which to store the trajectory; 0 stores none."""
+
+
+class Model(Settings):
+    """A model's parameters, and how to run it on a web."""
+
+    name: ClassVar[str]
+    stages: ClassVar[tuple[str, ...]] = ("persist", "topology")  # those that follow `simulate`
+    variables: ClassVar[Variables] = {
+        "status": text("ok, or how the run failed"),
+        "status_reason": text("why the run is not ok"),
+        "final_abundance": Variable("abundance at the end", "biomass", dims=("species",)),
+        "extinction_time": Variable(
+            "time of extinction; NaN for a survivor", "model time", dims=("species",)
+        ),
+    }
+
+    @abstractmethod
+    def run(
+        self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
+    ) -> Record:
+        """One run, as values of `variables`, with the trajectory at `times`."""
+
+
+class OdeModel(Model):
+    """Differential equations for the logarithms of abundances.
+
+    In logarithms no abundance can turn negative, the error is relative for rare and common species
+    alike, and a steady decline is a straight line, which a solver crosses in a few steps.
+    """
+
+    stages = (*Model.stages, "stability")
+    variables = {  # noqa: RUF012
+        **Model.variables,
+        "time_reached": Variable("time at which the run ended", "model time"),
+        "n_steps": count("steps tried by the integrator"),
+        "initial_abundance": Variable("abundance at the start", "biomass", dims=("species",)),
+        "mean_abundance": Variable("mean over the last quarter", "biomass", dims=("species",)),
+        "abundance_cv": Variable(
+            "coefficient of variation over the last quarter; NaN for the extinct", dims=("species",)
+        ),
+        "abundance_trend": Variable(
+            "slope of log abundance over the last quarter; NaN for the extinct",
+            "1/model time",
+            dims=("species",),
+        ),
+        "time": Variable("time of the sample", "model time", dims=("sample",)),
+        "abundance": Variable("abundance at the sample", "biomass", dims=("species", "sample")),
+    }
+
+    extinction_threshold: Annotated[Number, Field(ge=1e-100)] = 1e-15
+    """A species that falls to this abundance is extinct."""
+
+    @abstractmethod
+    def system(self, web: FoodWeb) -> System:
+        """The equations on this web: growth per head, as a function of log abundance."""
+
+    @abstractmethod
+    def default_start(self, web: FoodWeb, rng: np.random.Generator) -> Floats: ...
+
+    def run(
+        self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
+    ) -> Record:
+        start = self.default_start(web, rng)
+        if simulation.initial is not None:
+            start[:] = simulation.initial
+        window = simulation.t_end * _WINDOW
+        sampled, position = np.unique(np.concatenate([times, window]), return_inverse=True)
+        limits = integrator.Limits(
+            t_end=simulation.t_end,
+            rtol=0.0,
+            atol=simulation.rtol,
+            floor=np.log(self.extinction_threshold),
+            ceiling=np.log(_CEILING * start.max(initial=1.0)),
+            max_steps=simulation.max_steps,
+        )
+        with np.errstate(divide="ignore"):
+            solution = integrator.integrate(self.system(web), np.log(start), sampled, limits)
+
+        record = {
+            "status": OK,
+            "status_reason": "",
+            "time_reached": solution.time,
+            "n_steps": solution.n_steps,
+            "initial_abundance": start,
+            "extinction_time": solution.extinction_time,
+        }
+        if len(times):
+            record |= {"time": times, "abundance": np.exp(solution.samples[position[: len(times)]]).T}
+        if solution.outcome in _FAILURES:
+            # No final abundance: the state of a truncated run must not pass for a result.
+            status, reason = _FAILURES[solution.outcome]
+            return record | {"status": status, "status_reason": f"at t = {solution.time:.6g}, {reason}"}
+        late = solution.samples[position[len(times) :]]
+        return record | _late_behaviour(window, late, solution.final)
+
+
+def _late_behaviour(window: Floats, log_abundance: Floats, log_final: Floats) -> Record:
+    abundance = np.exp(log_abundance)
+    mean = abundance.mean(axis=0)
+    alive = np.isfinite(log_final)
+    cv, trend = np.full((2, len(alive)), np.nan)
+    cv[alive] = abundance[:, alive].std(axis=0) / mean[alive]
+    centred = window - window.mean()
+    trend[alive] = centred @ log_abundance[:, alive] / (centred @ centred)
+    return {
+        "final_abundance": np.exp(log_final),
+        "mean_abundance": mean,
+        "abundance_cv": cv,
+        "abundance_trend": trend,
+    }
+
+
+def check_sizes(settings: Settings, n_species: int) -> None:
+    """Refuse per-species or per-link values that were meant for a web of another size."""
+    for key, value in settings:
+        if isinstance(value, np.ndarray) and len(value) != n_species:
+            raise InputError(
+                f"has values for {len(value)} species, but the web has {n_species}. "
+                "Give one for each species, or a single number.",
+                key,
+            )

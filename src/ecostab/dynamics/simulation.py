@@ -1,0 +1,68 @@
+"""One run of one model on one web."""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+import ecostab
+from ecostab.base.arrays import Floats, Seed, finite_array, random_stream
+from ecostab.base.errors import InputError
+from ecostab.dynamics.model import Model, Simulation, check_sizes
+from ecostab.webs.food_web import FoodWeb
+
+_DEFAULT = Simulation()
+
+
+def simulate(
+    web: FoodWeb,
+    model: Model,
+    initial: ArrayLike | None = None,
+    t_end: float = _DEFAULT.t_end,
+    times: ArrayLike | None = None,
+    rtol: float = _DEFAULT.rtol,
+    seed: Seed = None,
+    *,
+    max_steps: int = _DEFAULT.max_steps,
+) -> xr.Dataset:
+    """Run `model` on `web` from time 0 to `t_end`.
+
+    Without `initial`, the model draws a start from `seed`. With `times`, the result holds
+    ``abundance`` (time, species). Unless ``status`` is "ok", ``final_abundance`` is NaN and
+    ``status_reason`` says why.
+
+    >>> grazing = FoodWeb([[0, 1], [0, 0]], names=["grass", "hare"])
+    >>> run = simulate(grazing, ecostab.Bioenergetic(q=1), seed=1)
+    >>> run["status"].item(), run["final_abundance"].round(3).values
+    ('ok', array([0.224, 0.347]))
+    """
+    if not isinstance(web, FoodWeb):
+        raise InputError("is not a FoodWeb. Wrap a matrix as FoodWeb(matrix).", "web")
+    if not isinstance(model, Model):
+        raise InputError("is not a model. Give one such as Bioenergetic().", "model")
+    simulation = Simulation(t_end=t_end, rtol=rtol, initial=initial, max_steps=max_steps)
+    check_sizes(simulation, web.n_species)
+    check_sizes(model, web.n_species)
+    record = model.run(web, simulation, _times(times, simulation.t_end), random_stream(seed))
+
+    values = {}
+    for name, variable in model.variables.items():
+        if name in record or "sample" not in variable.dims:
+            value = record[name] if name in record else np.full(web.n_species, np.nan)
+            dims = ["time" if dim == "sample" else dim for dim in variable.dims]
+            values[name] = xr.Variable(dims[::-1], np.transpose(value), variable.attrs)
+    return xr.Dataset(
+        values,
+        coords={"species": web.names},
+        attrs={
+            "model": model.name,
+            "parameters": model.model_dump_json(),
+            "ecostab_version": ecostab.__version__,
+        },
+    )
+
+
+def _times(times: ArrayLike | None, t_end: float) -> Floats:
+    samples = np.atleast_1d(finite_array([] if times is None else times, "times"))
+    if samples.ndim > 1 or ((samples < 0) | (samples > t_end)).any():
+        raise InputError(f"must be a list of times from 0 to t_end, which is {t_end:g}.", "times")
+    return samples

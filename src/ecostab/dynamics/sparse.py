@@ -1,0 +1,67 @@
+"""Sparse patterns that compiled code can walk by row and cut down to the survivors."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecostab.base.arrays import Floats, Indices, Mask
+from ecostab.base.jit import helper
+
+# Unsigned, so that numba emits no test for a negative index.
+Positions = NDArray[np.uint32]
+
+
+class Rows(NamedTuple):
+    """Row i holds the entries from ``start[i]`` up to ``start[i + 1]``."""
+
+    start: Positions
+    column: Positions
+
+
+def rows_of(row: Indices, column: Indices, n_rows: int) -> Rows:
+    """The pattern of entries that are already in order of row."""
+    start = np.searchsorted(row, np.arange(n_rows + 1))
+    return Rows(start.astype(np.uint32), column.astype(np.uint32))
+
+
+@helper
+def renumber(keep: Mask) -> Positions:
+    """The position that each kept item has once the others are gone."""
+    position = np.empty(keep.size, np.uint32)
+    count = 0
+    for i in range(keep.size):
+        position[i] = count
+        count += keep[i]
+    return position
+
+
+@helper
+def cut(rows: Rows, keep_row: Mask, keep_column: Mask) -> tuple[Rows, Mask]:
+    """The pattern of the kept rows and columns, and which entries are in it."""
+    position = renumber(keep_column)
+    start = np.zeros(keep_row.size + 1, np.uint32)
+    column = np.empty(rows.column.size, np.uint32)
+    kept = np.zeros(rows.column.size, np.bool_)
+    n_rows = n_entries = 0
+    for i in range(keep_row.size):
+        if keep_row[i]:
+            for entry in range(rows.start[i], rows.start[i + 1]):
+                if keep_column[rows.column[entry]]:
+                    kept[entry] = True
+                    column[n_entries] = position[rows.column[entry]]
+                    n_entries += 1
+            n_rows += 1
+            start[n_rows] = n_entries
+    return Rows(start[: n_rows + 1], column[:n_entries]), kept
+
+
+@helper
+def select(values: Floats, keep: Mask) -> Floats:
+    """``values[keep]``, which numba takes seconds longer to compile."""
+    chosen = np.empty(values.size, values.dtype)
+    count = 0
+    for i in range(values.size):
+        chosen[count] = values[i]
+        count += keep[i]
+    return chosen[:count]

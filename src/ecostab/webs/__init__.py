@@ -1,0 +1,1 @@
+"""The food web, and the models that generate one."""

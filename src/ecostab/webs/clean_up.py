@@ -1,0 +1,73 @@
+"""What becomes of isolated, duplicate and unfed species in a generated web."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from ecostab.base.arrays import Mask
+from ecostab.base.errors import InputError, suggest
+from ecostab.base.settings import Count, NonNegative, Settings
+from ecostab.webs.food_web import FoodWeb, fed, first_twins, isolated
+
+
+class CleanUp(Settings):
+    """A clean-up policy for generated webs.
+
+    >>> CleanUp(duplicate="merge").isolated
+    'redraw'
+    """
+
+    isolated: Literal["redraw", "drop", "keep"] = "redraw"
+    """Species with no link to another."""
+    duplicate: Literal["redraw", "merge", "keep"] = "redraw"
+    """Species with the same prey and predators as another."""
+    unfed: Literal["redraw", "drop", "keep"] = "redraw"
+    """Consumers with no path to a producer, such as one that eats only itself."""
+    tolerance: NonNegative | None = 0.03
+    """Largest relative miss of the connectance, before any species is dropped; null for any."""
+    max_tries: Count = 1000
+    """Webs to draw before giving up."""
+
+    def to_redraw(self, adjacency: Mask) -> Mask:
+        producers = ~adjacency.any(axis=0)
+        faulty = np.zeros(len(adjacency), bool)
+        if self.isolated == "redraw":
+            faulty |= isolated(adjacency)
+        if self.duplicate == "redraw":
+            faulty |= first_twins(adjacency, producers) != np.arange(len(adjacency))
+        if self.unfed == "redraw":
+            faulty |= ~fed(adjacency, producers)
+        return faulty
+
+    def accepts(self, n_links: int, wanted: float) -> bool:
+        # Links are whole, so the nearest count is always near enough.
+        return self.tolerance is None or abs(n_links - wanted) <= max(self.tolerance * wanted, 0.5)
+
+    def trim(self, web: FoodWeb) -> FoodWeb:
+        """Drop and merge. The order matters: dropping the unfed can isolate others."""
+        if self.unfed == "drop":
+            web = web.subweb(fed(web.adjacency, web.producers))
+        if self.isolated == "drop":
+            web = web.subweb(~isolated(web.adjacency))
+        if self.duplicate == "merge":
+            web = web.lumped()
+        return FoodWeb(web.adjacency, producers=web.producers)
+
+
+_PRESETS: dict[str, dict[str, Any]] = {
+    "redraw": {},
+    "drop": {"isolated": "drop", "duplicate": "merge", "unfed": "drop", "tolerance": None},
+    "keep": {"isolated": "keep", "duplicate": "keep", "unfed": "keep", "tolerance": None},
+}
+
+
+def _preset(policy: Any) -> Any:
+    if not isinstance(policy, str):
+        return policy
+    if policy not in _PRESETS:
+        raise InputError(f"{policy!r} is not a policy. {suggest(policy, _PRESETS)}")
+    return CleanUp(**_PRESETS[policy])
+
+
+Policy = Annotated[CleanUp, BeforeValidator(_preset)]

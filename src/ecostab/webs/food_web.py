@@ -1,0 +1,173 @@
+"""Who eats whom."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecostab.base.arrays import Indices, Mask, square_array
+from ecostab.base.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class FoodWeb:
+    """An immutable food web. ``adjacency[i, j]`` is true where j eats i: resources are rows.
+
+    Any positive entry is a link. `producers` marks the species that grow without eating; by
+    default, those with no prey. A part of a web keeps the marks of the whole, so that a consumer
+    which has lost its prey is never taken for a plant.
+
+    >>> web = FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]], names=["alga", "snail", "fish"])
+    >>> web
+    FoodWeb(3 species, 3 links)
+    >>> web.producers
+    array([ True, False, False])
+    """
+
+    def __init__(
+        self,
+        adjacency: ArrayLike,
+        names: Iterable[object] | None = None,
+        *,
+        producers: ArrayLike | None = None,
+    ) -> None:
+        self._adjacency = _links(adjacency)
+        self._names = None if names is None else _names(names, self.n_species)
+        no_prey = ~self._adjacency.any(axis=0)
+        self._producers = no_prey if producers is None else self._mask(producers, "producers")
+        if (self._producers & ~no_prey).any():
+            raise InputError("marks a species that has prey. Unmark it.", "producers")
+        self._adjacency.flags.writeable = self._producers.flags.writeable = False
+
+    @property
+    def adjacency(self) -> Mask:
+        return self._adjacency
+
+    @property
+    def names(self) -> list[str]:
+        """Species' names; ``sp0``, ``sp1``, ... where none were given."""
+        return list(self._names or default_names(self.n_species))
+
+    @property
+    def producers(self) -> Mask:
+        return self._producers
+
+    @property
+    def n_species(self) -> int:
+        return len(self._adjacency)
+
+    @property
+    def n_links(self) -> int:
+        """Feeding links, cannibalism included."""
+        return int(np.count_nonzero(self._adjacency))
+
+    @property
+    def connectance(self) -> float:
+        """Directed connectance, L / S²; 0 for a web with no species."""
+        return self.n_links / max(self.n_species, 1) ** 2
+
+    def subweb(self, keep: ArrayLike) -> "FoodWeb":
+        """The species where `keep` is true, and the links among them."""
+        keep = self._mask(keep, "keep")
+        names = [name for name, kept in zip(self.names, keep, strict=True) if kept]
+        return FoodWeb(self._adjacency[keep][:, keep], names, producers=self._producers[keep])
+
+    def lumped(self) -> "FoodWeb":
+        """Merge species with the same prey and the same predators into trophic species.
+
+        >>> FoodWeb([[0, 0, 1], [0, 0, 1], [0, 0, 0]], ["rye", "oat", "vole"]).lumped().names
+        ['rye + oat', 'vole']
+        """
+        members: dict[int, list[str]] = {}
+        for first, name in zip(first_twins(self._adjacency, self._producers), self.names, strict=True):
+            members.setdefault(first, []).append(name)
+        kept = list(members)
+        names = [" + ".join(group) for group in members.values()]
+        return FoodWeb(self._adjacency[np.ix_(kept, kept)], names, producers=self._producers[kept])
+
+    def to_networkx(self) -> "networkx.DiGraph":
+        """A directed graph whose edges follow the energy, from resource to consumer."""
+        import networkx
+
+        names = self.names
+        graph = networkx.DiGraph()
+        graph.add_nodes_from(names)
+        graph.add_edges_from((names[i], names[j]) for i, j in np.argwhere(self._adjacency))
+        return graph
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, FoodWeb)
+            and self.names == other.names
+            and np.array_equal(self._adjacency, other._adjacency)
+            and np.array_equal(self._producers, other._producers)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._adjacency.tobytes())
+
+    def __repr__(self) -> str:
+        return f"FoodWeb({self.n_species} species, {self.n_links} links)"
+
+    def _mask(self, values: ArrayLike, key: str) -> Mask:
+        mask = np.array(values)
+        if mask.shape != (self.n_species,) or (mask.size and mask.dtype != bool):
+            raise InputError(f"must be {self.n_species} booleans, one for each species.", key)
+        return mask.astype(bool)
+
+
+def default_names(n_species: int) -> list[str]:
+    return [f"sp{i}" for i in range(n_species)]
+
+
+def adjacency_of(n_species: int, resources: ArrayLike, consumers: ArrayLike) -> Mask:
+    """The matrix of a list of links, whose ends count from 0."""
+    adjacency = np.zeros((n_species, n_species), bool)
+    adjacency[np.asarray(resources, int), np.asarray(consumers, int)] = True
+    return adjacency
+
+
+def fed(adjacency: Mask, producers: Mask) -> Mask:
+    """The producers, and the consumers with a path to one."""
+    reached = producers.copy()
+    frontier = producers
+    while frontier.any():
+        frontier = adjacency[frontier].any(axis=0) & ~reached
+        reached |= frontier
+    return reached
+
+
+def isolated(adjacency: Mask) -> Mask:
+    """The species with no link to any other."""
+    return adjacency.sum(axis=0) + adjacency.sum(axis=1) == 2 * adjacency.diagonal()
+
+
+def first_twins(adjacency: Mask, producers: Mask) -> Indices:
+    """For each species, the first one with the same prey and predators."""
+    roles = np.packbits(np.hstack([adjacency, adjacency.T, producers[:, None]]), axis=1)
+    first: dict[bytes, int] = {}
+    return np.array([first.setdefault(role.tobytes(), i) for i, role in enumerate(roles)], int)
+
+
+def _links(adjacency: ArrayLike) -> Mask:
+    weights = square_array(adjacency, "adjacency")
+    if (weights < 0).any():
+        raise InputError(
+            "holds a negative entry. Give 1 where the column eats the row, and 0 elsewhere.",
+            "adjacency",
+        )
+    return weights > 0
+
+
+def _names(names: Iterable[object], n_species: int) -> tuple[str, ...]:
+    labels = tuple(map(str, names))
+    if len(labels) != n_species:
+        raise InputError(f"has {len(labels)} entries. Give {n_species}, one per species.", "names")
+    if len(set(labels)) < n_species:
+        repeated = Counter(labels).most_common(1)[0][0]
+        raise InputError(f"{repeated!r} is used twice. Give each species its own name.", "names")
+    return labels
