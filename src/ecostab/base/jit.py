@@ -16,7 +16,11 @@ from ecostab.base.fingerprint import PACKAGE
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add is the only liberty taken: full fastmath would assume that NaN never occurs.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+}
 
 # Code that allocates nothing needs no reference counts, which cost more than a small web's sums.
 HOT_OPTIONS = OPTIONS | {"_nrt": False}

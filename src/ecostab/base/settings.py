@@ -1,8 +1,8 @@
 """Validated, frozen settings: the one source of defaults, checks and the config's reference."""
 
 import reprlib
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -16,6 +16,8 @@ from pydantic import (
 
 from ecostab.base.arrays import Floats, finite_array
 from ecostab.base.errors import InputError, suggest
+
+Kind = TypeVar("Kind")
 
 
 class Settings(BaseModel):
@@ -59,6 +61,17 @@ def _explain(error: ValidationError, keys: list[str]) -> InputError:
     else:
         explained = InputError(f"is {given}, but {first['msg'].replace('Input', 'it', 1)}.")
     return explained.under(*first["loc"])
+
+
+def chosen(values: Any, key: str, kinds: Mapping[str, Kind]) -> Kind:
+    """The kind of settings that a mapping asks for by name, under `key`."""
+    if not isinstance(values, dict):
+        raise InputError(f"is {reprlib.repr(values)}. Give a mapping with the key {key!r}.")
+    if key not in values:
+        raise InputError(f"is missing. {suggest('', kinds)}", key)
+    if not isinstance(values[key], str) or values[key] not in kinds:
+        raise InputError(f"{values[key]!r} is unknown. {suggest(values[key], kinds)}", key)
+    return kinds[values[key]]
 
 
 def _not_boolean(value: Any) -> Any:

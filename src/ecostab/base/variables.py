@@ -12,7 +12,7 @@ OK = "ok"
 class Variable(NamedTuple):
     meaning: str
     units: str = "1"
-    kind: Literal["real", "count", "text"] = "real"
+    kind: Literal["real", "count", "index", "text"] = "real"  # an index is never missing
     dims: tuple[str, ...] = ()  # within one run
 
     @property
@@ -29,3 +29,19 @@ def count(meaning: str, *dims: str) -> Variable:
 
 def text(meaning: str, *dims: str) -> Variable:
     return Variable(meaning, kind="text", dims=dims)
+
+
+def index(meaning: str, *dims: str) -> Variable:
+    return Variable(meaning, kind="index", dims=dims)
+
+
+def reasons_text(reasons: Mapping[str, str]) -> str:
+    """Why values are missing, as one line.
+
+    >>> reasons_text({"a": "no links", "b": "no producer", "c": "no links"})
+    'a, c: no links; b: no producer'
+    """
+    names: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        names.setdefault(reason, []).append(name)
+    return "; ".join(f"{', '.join(group)}: {reason}" for reason, group in names.items())

@@ -284,7 +284,11 @@ class _Equations(NamedTuple):
             intake = 0.0
             for link in range(self.diets.start[i], self.diets.start[i + 1]):
                 f = self.diets.column[link]
-                j, hill, share = self.food_species[f], 1 + self.food_q[f], supply[f] / denominator[i]
+                j, hill, share = (
+                    self.food_species[f],
+                    1 + self.food_q[f],
+                    supply[f] / denominator[i],
+                )
                 satiation[i, j] += hill * self.preference[link] * share
                 matrix[i, j] += hill * self.gain[link] * share
                 intake += self.gain[link] * share

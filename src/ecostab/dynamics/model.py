@@ -14,9 +14,10 @@ from ecostab.dynamics import integrator
 from ecostab.dynamics.system import System
 from ecostab.webs.food_web import FoodWeb
 
-# Means and trends are taken over the last quarter of a run. Golden-ratio spacing keeps the
-# samples from falling in step with a cycle.
-_WINDOW = 0.75 + 0.25 * np.sort(np.arange(144) * (np.sqrt(5) - 1) / 2 % 1)
+# Means and trends are taken over the last quarter of a run. Each sample is shifted within its own
+# slot, irregularly, so that the samples cannot fall in step with a cycle.
+_SPACING = (np.arange(128) + np.arange(128) ** 2 * np.sqrt(2) % 1) / 128
+_CENTRED = _SPACING - _SPACING.mean()
 
 _CEILING = 1e9  # times the largest start, or 1: far above any capacity, far below overflow
 
@@ -80,11 +81,7 @@ class OdeModel(Model):
         "abundance_cv": Variable(
             "coefficient of variation over the last quarter; NaN for the extinct", dims=("species",)
         ),
-        "abundance_trend": Variable(
-            "slope of log abundance over the last quarter; NaN for the extinct",
-            "1/model time",
-            dims=("species",),
-        ),
+        "declining": count("1 for a survivor that fell steadily over the last quarter", "species"),
         "time": Variable("time of the sample", "model time", dims=("sample",)),
         "abundance": Variable("abundance at the sample", "biomass", dims=("species", "sample")),
     }
@@ -105,7 +102,7 @@ class OdeModel(Model):
         start = self.default_start(web, rng)
         if simulation.initial is not None:
             start[:] = simulation.initial
-        window = simulation.t_end * _WINDOW
+        window = simulation.t_end * (3 + _SPACING) / 4
         sampled, position = np.unique(np.concatenate([times, window]), return_inverse=True)
         limits = integrator.Limits(
             t_end=simulation.t_end,
@@ -127,28 +124,37 @@ class OdeModel(Model):
             "extinction_time": solution.extinction_time,
         }
         if len(times):
-            record |= {"time": times, "abundance": np.exp(solution.samples[position[: len(times)]]).T}
+            record |= {
+                "time": times,
+                "abundance": np.exp(solution.samples[position[: len(times)]]).T,
+            }
         if solution.outcome in _FAILURES:
             # No final abundance: the state of a truncated run must not pass for a result.
             status, reason = _FAILURES[solution.outcome]
-            return record | {"status": status, "status_reason": f"at t = {solution.time:.6g}, {reason}"}
+            return record | {
+                "status": status,
+                "status_reason": f"at t = {solution.time:.6g}, {reason}",
+            }
         late = solution.samples[position[len(times) :]]
-        return record | _late_behaviour(window, late, solution.final)
+        return record | _late_behaviour(late, solution.final)
 
 
-def _late_behaviour(window: Floats, log_abundance: Floats, log_final: Floats) -> Record:
+def _late_behaviour(log_abundance: Floats, log_final: Floats) -> Record:
     abundance = np.exp(log_abundance)
     mean = abundance.mean(axis=0)
     alive = np.isfinite(log_final)
-    cv, trend = np.full((2, len(alive)), np.nan)
+    cv, declining = np.full(len(alive), np.nan), np.zeros(len(alive), bool)
     cv[alive] = abundance[:, alive].std(axis=0) / mean[alive]
-    centred = window - window.mean()
-    trend[alive] = centred @ log_abundance[:, alive] / (centred @ centred)
+    # Declining: a straight line explains most of the variance and loses over a tenth.
+    survivors = log_abundance[:, alive]
+    change = _CENTRED @ survivors / (_CENTRED @ _CENTRED)
+    is_steady = change**2 * _CENTRED.var() > survivors.var(axis=0) / 2
+    declining[alive] = is_steady & (change < np.log(0.9))
     return {
         "final_abundance": np.exp(log_final),
         "mean_abundance": mean,
         "abundance_cv": cv,
-        "abundance_trend": trend,
+        "declining": declining,
     }
 
 

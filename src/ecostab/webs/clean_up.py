@@ -29,6 +29,9 @@ class CleanUp(Settings):
     max_tries: Count = 1000
     """Webs to draw before giving up."""
 
+    def __str__(self) -> str:
+        return f"{self.isolated} isolated, {self.duplicate} duplicate, {self.unfed} unfed"
+
     def to_redraw(self, adjacency: Mask) -> Mask:
         producers = ~adjacency.any(axis=0)
         faulty = np.zeros(len(adjacency), bool)
@@ -40,9 +43,10 @@ class CleanUp(Settings):
             faulty |= ~fed(adjacency, producers)
         return faulty
 
-    def accepts(self, n_links: int, wanted: float) -> bool:
+    def link_range(self, wanted: float) -> tuple[float, float]:
         # Links are whole, so the nearest count is always near enough.
-        return self.tolerance is None or abs(n_links - wanted) <= max(self.tolerance * wanted, 0.5)
+        slack = np.inf if self.tolerance is None else max(self.tolerance * wanted, 0.5)
+        return wanted - slack, wanted + slack
 
     def trim(self, web: FoodWeb) -> FoodWeb:
         """Drop and merge. The order matters: dropping the unfed can isolate others."""

@@ -83,7 +83,9 @@ class FoodWeb:
         ['rye + oat', 'vole']
         """
         members: dict[int, list[str]] = {}
-        for first, name in zip(first_twins(self._adjacency, self._producers), self.names, strict=True):
+        for first, name in zip(
+            first_twins(self._adjacency, self._producers), self.names, strict=True
+        ):
             members.setdefault(first, []).append(name)
         kept = list(members)
         names = [" + ".join(group) for group in members.values()]
@@ -139,6 +141,15 @@ def fed(adjacency: Mask, producers: Mask) -> Mask:
         frontier = adjacency[frontier].any(axis=0) & ~reached
         reached |= frontier
     return reached
+
+
+def count_components(adjacency: Mask) -> int:
+    """Groups of species with no link from one group to another."""
+    linked, unseen, count = adjacency | adjacency.T, np.ones(len(adjacency), bool), 0
+    while unseen.any():
+        unseen &= ~fed(linked, np.arange(len(linked)) == unseen.argmax())
+        count += 1
+    return count
 
 
 def isolated(adjacency: Mask) -> Mask:

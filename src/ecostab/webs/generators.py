@@ -98,11 +98,8 @@ class Recipe(Settings):
                 f"Keep it below {most:.4g}.",
                 "connectance",
             )
-        fewest = (size + 1) // 2
-        wanted = given * size**2
-        if self.clean_up.isolated == "redraw" and not (
-            wanted >= fewest or self.clean_up.accepts(fewest, wanted)
-        ):
+        _, most_links = self.clean_up.link_range(given * size**2)
+        if self.clean_up.isolated == "redraw" and most_links < size / 2:
             raise InputError(
                 f"{given:g} gives too few links to leave none of {size} species isolated. "
                 "Raise it, or set clean_up to 'keep' or 'drop'.",
@@ -114,9 +111,7 @@ class Recipe(Settings):
         policy = self.clean_up
         draft = _DRAFTS[self.source](self, random_stream(seed))
         for _ in range(policy.max_tries):
-            if self._repair(draft) and policy.accepts(
-                int(np.count_nonzero(draft.adjacency)), self.connectance * self.n_species**2
-            ):
+            if self._try(draft):
                 order = np.argsort(draft.rank, kind="stable")
                 web = policy.trim(FoodWeb(draft.adjacency[order][:, order]))
                 if web.n_species:
@@ -128,14 +123,18 @@ class Recipe(Settings):
             "clean_up",
         )
 
-    def _repair(self, draft: _Draft) -> bool:
+    def _try(self, draft: _Draft) -> bool:
         """Draw every species, then replace the faulty ones (Williams & Martinez 2000)."""
+        fewest, most = self.clean_up.link_range(self.connectance * self.n_species**2)
         faulty = np.ones(self.n_species, bool)
         for _ in range(_REPAIRS):
             draft.redraw(faulty)
+            n_links = np.count_nonzero(draft.adjacency)
+            if n_links > most:  # repairs seldom take links away
+                return False
             faulty = self.clean_up.to_redraw(draft.adjacency)
             if not faulty.any():
-                return True
+                return bool(n_links >= fewest)
         return False
 
 

@@ -1,0 +1,25 @@
+# Every rule, in a few minutes. The verdicts are low in power, and claims.csv says so.
+
+papers:
+  bandyopadhyay:
+    structure: {replicates: 6, chunk_size: 100}
+    hill: {replicates: 4}
+    interference: {replicates: 4}
+    complexity:
+      sweep:
+        webs.n_species: [20, 40, 60]
+        webs.connectance: [0.1, 0.15, 0.2]
+      replicates: 4
+    preference: {replicates: 6}
+    empirical:
+      webs: {name: [classic, arctic]}
+      replicates: 2
+
+experiments:
+  body_mass:
+    webs: {source: niche, n_species: 20, connectance: 0.15}
+    model: {name: bioenergetic}
+    sweep:
+      model.mass_ratio: [1, 10, 100]
+      model.q: [0, 0.2]
+    replicates: 8

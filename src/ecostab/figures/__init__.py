@@ -1,0 +1,1 @@
+"""Figures, drawn from stored tables alone. Only this layer imports plotting libraries."""

@@ -1,0 +1,145 @@
+"""The look that all figures share, and how one is saved with its caption."""
+
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from ecostab.io.files import whole_file
+
+WIDTH = 7.1  # inches: two columns of a journal
+# Okabe and Ito's palette, which stays distinct under colour blindness. Markers differ too.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+MARKERS = ["o", "s", "^", "D", "v", "P", "X"]
+GREY = "#777777"
+PERSISTENCE = "Persistence (share of species)"
+
+sns.set_theme(context="paper", style="ticks", palette=COLOURS, font="DejaVu Sans", font_scale=0.9)
+mpl.rcParams.update(
+    {
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlelocation": "left",
+        "legend.frameon": False,
+        "pdf.fonttype": 42,  # text that journals can edit
+        "text.parse_math": False,  # a $ in a name is a dollar sign
+    }
+)
+
+
+class Plate(NamedTuple):
+    figure: Figure
+    caption: str
+
+    def save(self, stem: Path) -> None:
+        """A PNG with the caption under it; for a manuscript, a bare PDF and the caption as text."""
+        with whole_file(stem.with_suffix(".pdf")) as path:
+            self.figure.savefig(path, metadata={"Subject": self.caption, "CreationDate": None})
+        with whole_file(stem.with_suffix(".txt")) as path:
+            path.write_text(f"{self.caption}\n", "utf-8")
+        lines = textwrap.fill(self.caption, int(17.5 * self.figure.get_figwidth()))
+        self.figure.text(
+            0.01, -0.01, lines, va="top", fontsize=7.5, color="#333333", linespacing=1.4
+        )
+        with whole_file(stem.with_suffix(".png")) as path:
+            self.figure.savefig(path, dpi=200, bbox_inches="tight")
+
+
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 2.9, width: float = WIDTH, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def letter(axes: Sequence[Axes], titles: Sequence[str] = ()) -> None:
+    for i, ax in enumerate(axes):
+        ax.set_title(f"({chr(ord('a') + i)}) {titles[i] if titles else ''}")
+
+
+def log_axis(ax: Axes, which: str) -> None:
+    """A logarithmic axis, labelled in plain numbers where they are short."""
+    getattr(ax, f"set_{which}scale")("log")
+    axis = getattr(ax, f"{which}axis")
+    axis.set_major_formatter(lambda value, _: _power_of_ten(value))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _power_of_ten(value: float) -> str:
+    if 1e-3 <= value <= 1e4:
+        return f"{value:g}"
+    return "10" + f"{np.log10(value):.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
+def shades(count: int) -> list[Any]:
+    """Colours for levels that have an order."""
+    return list(mpl.colormaps["viridis"](np.linspace(0, 0.85, count)))
+
+
+def intervals(
+    ax: Axes, x: Any, table: pd.DataFrame, name: str, series: int = 0, **style: Any
+) -> None:
+    """Points with the bars that the columns `name`_low and `name`_high give."""
+    value = table[name].to_numpy(float)
+    bars = np.abs([value - table[f"{name}_low"], table[f"{name}_high"] - value])
+    look = {
+        "color": COLOURS[series % len(COLOURS)],
+        "marker": MARKERS[series % len(MARKERS)],
+        "markersize": 4,
+        "linewidth": 1,
+    }
+    if style.pop("sideways", False):
+        ax.errorbar(value, x, xerr=bars, linestyle="none", **look | style)
+    else:
+        ax.errorbar(x, value, yerr=bars, **look | style)
+
+
+def by_category(ax: Axes, groups: dict[str, pd.DataFrame], axis: str, name: str) -> None:
+    """Series side by side above each level of a categorical axis."""
+    levels = list(pd.concat(groups.values())[axis].unique())
+    for series, (label, group) in enumerate(groups.items()):
+        offset = (series - (len(groups) - 1) / 2) * 0.6 / len(groups)
+        x = [levels.index(level) + offset for level in group[axis]]
+        intervals(ax, x, group, name, series, linestyle="none", label=label)
+    ax.set_xticks(range(len(levels)), [str(level) for level in levels])
+    ax.set_xlim(-0.5, len(levels) - 0.5)
+
+
+def shared_legend(figure: Figure, ax: Axes, **options: Any) -> None:
+    handles, labels = ax.get_legend_handles_labels()
+    figure.legend(
+        handles, labels, **{"loc": "outside upper center", "ncols": len(labels)} | options
+    )
+
+
+def span(counts: pd.Series) -> str:
+    """
+    >>> span(pd.Series([200, 200])), span(pd.Series([3, 8]))
+    ('200', '3 to 8')
+    """
+    return " to ".join(f"{count:g}" for count in sorted({counts.min(), counts.max()}))
+
+
+def sampling(*summaries: pd.DataFrame) -> str:
+    """The caption's sentence on what the points and bars are, and on failed runs."""
+    cells = pd.concat(summaries)
+    failed = int(cells["n_failed"].sum())
+    return f"Means of {span(cells['n_ok'])} runs, with 95% confidence intervals. " + (
+        f"{failed} failed runs are left out." if failed else "No run failed."
+    )
+
+
+def absent(reason: str) -> Plate:
+    """What stands in for a figure whose runs do not exist."""
+    figure, (ax,) = panels(height=1)
+    ax.set_axis_off()
+    ax.text(0.5, 0.5, "Not run", ha="center", va="center", fontsize=14, color=GREY)
+    return Plate(figure, f"This figure could not be drawn: {reason}.")

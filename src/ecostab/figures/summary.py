@@ -1,0 +1,68 @@
+"""The default figure of an experiment, whatever it sweeps."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ecostab.figures.style import (
+    COLOURS,
+    PERSISTENCE,
+    Plate,
+    absent,
+    by_category,
+    intervals,
+    log_axis,
+    panels,
+    sampling,
+    shared_legend,
+)
+
+_OUTCOMES = {"persistence": PERSISTENCE, "stable_share": "Share of runs with\na stable equilibrium"}
+_MAX_ROWS = 8
+
+
+def summary_figure(cells: pd.DataFrame) -> Plate:
+    """The axis with most levels runs along x; the others make series, and then rows of panels."""
+    outcomes = {name: label for name, label in _OUTCOMES.items() if name in cells}
+    if not cells["n_ok"].any():
+        return absent(f"every run failed ({cells['failures'].iloc[0]} in the first cell)")
+    axes_of_sweep = list(cells.columns[1 : cells.columns.get_loc("web")])
+    if not axes_of_sweep or cells.duplicated(axes_of_sweep).any():
+        axes_of_sweep.append("web")
+    along, *others = sorted(axes_of_sweep, key=lambda axis: -cells[axis].nunique())
+    labels = cells[others].apply(_label, axis=1) if others else pd.Series("", cells.index)
+    series = list(cells.groupby(labels, sort=False))
+    rows = [dict(series[i : i + len(COLOURS)]) for i in range(0, len(series), len(COLOURS))]
+
+    figure, axes = panels(min(len(rows), _MAX_ROWS), len(outcomes), 3 * min(len(rows), _MAX_ROWS))
+    for i, ax in enumerate(axes):
+        row, column = divmod(i, len(outcomes))
+        name = list(outcomes)[column]
+        _plot(ax, rows[row], along, name)
+        ax.set(xlabel=along, ylabel=outcomes[name], ylim=(-0.03, 1.03))
+        if others and len(rows) > 1 and column == len(outcomes) - 1:
+            ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    if others and len(rows) == 1:
+        shared_legend(figure, axes[0], ncols=max(1, 100 // (labels.str.len().max() + 8)))
+    cut = " Further series are in summary.csv." if len(rows) > _MAX_ROWS else ""
+    return Plate(figure, f"The outcome of each cell of the sweep. {sampling(cells)}{cut}")
+
+
+def _label(cell: pd.Series) -> str:
+    return ", ".join(
+        f"{axis} = {value:g}" if isinstance(value, float) else f"{axis} = {value}"
+        for axis, value in cell.items()
+    )
+
+
+def _plot(ax: Axes, groups: dict[str, pd.DataFrame], along: str, name: str) -> None:
+    x = pd.concat(groups.values())[along]
+    if pd.api.types.is_bool_dtype(x) or not pd.api.types.is_numeric_dtype(x):
+        by_category(ax, groups, along, name)
+        if x.drop_duplicates().astype(str).str.len().sum() > 35:
+            ax.tick_params(axis="x", labelrotation=90, labelsize=min(7, 180 / x.nunique()))
+        return
+    for series, (label, group) in enumerate(groups.items()):
+        group = group.sort_values(along)
+        intervals(ax, group[along], group, name, series, label=label)
+    if x.min() > 0 and x.max() >= 30 * x.min():
+        log_axis(ax, "x")

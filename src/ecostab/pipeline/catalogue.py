@@ -1,0 +1,33 @@
+"""The stages in order: what each stores, and which settings it reads."""
+
+from typing import NamedTuple
+
+from ecostab.base.variables import Variables, index
+from ecostab.dynamics.model import Model
+from ecostab.pipeline.stages import generate, persist, stability, topology
+
+
+class Stage(NamedTuple):
+    file: str
+    sections: tuple[str, ...]
+    variables: Variables  # for `simulate`, a model may add its own
+
+
+STAGES = {
+    "generate": Stage("webs.nc", ("webs",), generate.VARIABLES),
+    "simulate": Stage("runs.nc", ("model", "simulation"), Model.variables),
+    "persist": Stage("persistent.nc", (), persist.VARIABLES),
+    "topology": Stage("topology.nc", ("topology",), topology.VARIABLES),
+    "stability": Stage("stability.nc", ("model", "stability"), stability.VARIABLES),
+}
+
+COORDINATES = {
+    "run": index("the run's number, from 0"),
+    "cell": index("its cell of the sweep, from 0"),
+    "replicate": index("its replicate, from 0"),
+}
+
+
+def column_names(model: Model) -> set[str]:
+    stored = (name for stage in STAGES.values() for name in stage.variables)
+    return {*COORDINATES, *model.variables, *stored, "species", "link", "label", "state", "sample"}

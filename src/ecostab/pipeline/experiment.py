@@ -1,0 +1,142 @@
+"""An experiment: webs x model x sweep x replicates, checked cell by cell and cut into chunks."""
+
+from functools import cached_property
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import PlainSerializer, PlainValidator, model_validator
+
+from ecostab.base.errors import InputError, keys_under
+from ecostab.base.settings import Count, Settings
+from ecostab.dynamics.model import Model, Simulation, check_sizes
+from ecostab.dynamics.registry import model_from, model_values
+from ecostab.pipeline.catalogue import STAGES, column_names
+from ecostab.pipeline.chunk import Chunk
+from ecostab.pipeline.sources import Empirical, WebSource, web_source
+from ecostab.pipeline.stages.stability import Stability
+from ecostab.pipeline.stages.topology import Topology
+from ecostab.pipeline.sweep import Label, Level, changed, combinations
+
+_MAX_RUNS = 100_000_000
+
+
+class Cell(Settings):
+    """All the settings of a run."""
+
+    webs: Annotated[
+        WebSource, PlainValidator(web_source), PlainSerializer(lambda w: w.model_dump())
+    ]
+    model: Annotated[Model, PlainValidator(model_from), PlainSerializer(model_values)]
+    simulation: Simulation
+    topology: Topology
+    stability: Stability
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> Self:
+        if self.webs.fixed_size:
+            for key in ("model", "simulation"):
+                with keys_under(key):
+                    check_sizes(getattr(self, key), self.webs.fixed_size)
+        return self
+
+
+class Point(NamedTuple):
+    labels: dict[str, Label]  # by axis
+    cell: Cell
+
+
+class Experiment(Settings):
+    """Every combination of the sweep is a cell, and each cell is run `replicates` times."""
+
+    webs: dict[str, Any]
+    """The source of webs."""
+    model: dict[str, Any]
+    """The model's `name`, and its parameters."""
+    simulation: dict[str, Any] = {}  # noqa: RUF012
+    """Settings of the simulate stage."""
+    topology: dict[str, Any] = {}  # noqa: RUF012
+    """Settings of the topology stage."""
+    stability: dict[str, Any] = {}  # noqa: RUF012
+    """Settings of the stability stage."""
+    sweep: dict[str, Any] = {}  # noqa: RUF012
+    """Axes over any key of the sections above."""
+    replicates: Count = 1
+    """Runs in each cell, each with its own generated web and its own start."""
+    chunk_size: Count = 1000
+    """Runs in each job. It changes no result."""
+
+    @model_validator(mode="after")
+    def _runnable(self) -> Self:
+        if self.n_runs > _MAX_RUNS:
+            raise InputError(
+                f"gives {self.n_runs:,} runs; the limit is {_MAX_RUNS:,}. Lower it.", "replicates"
+            )
+        for axis in self.sweep.keys() & column_names(self.points[0].cell.model):
+            raise InputError("is the name of a result. Call the axis something else.").under(
+                "sweep", axis
+            )
+        return self
+
+    @cached_property
+    def points(self) -> list[Point]:
+        with keys_under("sweep"):
+            swept = combinations(self.sweep)
+        points = []
+        for levels in swept:
+            labels = {axis: level.label for axis, level in levels.items()}
+            cell = self._cell(levels)
+            points += [Point(labels, cell.model_copy(update={"webs": w})) for w in cell.webs.each()]
+        return points
+
+    def _cell(self, levels: dict[str, Level]) -> Cell:
+        values = {section: getattr(self, section) for section in Cell.model_fields}
+        changes = {str(k): v for level in levels.values() for k, v in level.changes.items()}
+        with keys_under("sweep"):
+            for key, value in changes.items():
+                if key.partition(".")[0] not in values:
+                    remedy = f"Start it with a section ({', '.join(values)}), as in model.q."
+                    raise InputError(f"names no setting. {remedy}", key)
+                values = changed(values, key, value)
+        try:
+            return Cell(**values)
+        except InputError as error:
+            is_swept = any(f"{error.key}.".startswith(f"{key}.") for key in changes)
+            raise (error.under("sweep") if is_swept else error) from None
+
+    @property
+    def n_runs(self) -> int:
+        return len(self.points) * self.replicates
+
+    @property
+    def n_chunks(self) -> int:
+        return -(-self.n_runs // self.chunk_size)
+
+    @property
+    def shortest_run(self) -> float:
+        return min(point.cell.simulation.t_end for point in self.points)
+
+    @cached_property
+    def stages(self) -> list[str]:
+        """The stages that apply to every model in the sweep, in order."""
+        later = set.intersection(*(set(point.cell.model.stages) for point in self.points))
+        return [stage for stage in STAGES if stage in {"generate", "simulate", *later}]
+
+    @cached_property
+    def needs_data(self) -> bool:
+        return any(isinstance(point.cell.webs, Empirical) for point in self.points)
+
+    @cached_property
+    def cell_values(self) -> list[dict[str, Any]]:
+        """Each cell's settings as plain data, with every default written out."""
+        return [point.cell.model_dump(mode="json") for point in self.points]
+
+    def chunk(self, number: int, stage: str, seed: int) -> Chunk:
+        """A chunk with this stage's settings alone, so that no other setting can rerun it."""
+        first, n_cells = number * self.chunk_size, len(self.points)
+        n_runs = min(self.chunk_size, self.n_runs - first)
+        cells = [
+            self.cell_values[run % n_cells] for run in range(first, first + min(n_runs, n_cells))
+        ]
+        sections = STAGES[stage].sections
+        return Chunk(
+            seed, first, n_runs, n_cells, [{s: cell[s] for s in sections} for cell in cells]
+        )

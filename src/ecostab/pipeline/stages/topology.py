@@ -1,0 +1,91 @@
+"""Stage 4: the structure of each web before and after its run, beside niche webs like it."""
+
+from functools import cache
+from typing import Annotated
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from ecostab.base.errors import InputError
+from ecostab.base.settings import Settings, Whole
+from ecostab.base.variables import OK, Record, reasons_text, text
+from ecostab.io.ragged import pack, stored_web, unpack
+from ecostab.pipeline.chunk import Chunk
+from ecostab.pipeline.seeds import stream
+from ecostab.topology.description import measure
+from ecostab.topology.structure import DESCRIPTORS
+from ecostab.webs.clean_up import CleanUp, Policy
+from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.generators import niche_web
+
+STATES = ("initial", "initial_niche", "persistent", "persistent_niche")
+
+VARIABLES = {
+    **{name: d.variable._replace(dims=("state",)) for name, d in DESCRIPTORS.items()},
+    "topology_missing": text("why values are missing", "state"),
+}
+
+# A web's descriptors, and why any are missing.
+Measured = tuple[dict[str, float], str]
+
+
+class Topology(Settings):
+    """What the topology stage measures."""
+
+    niche_webs: Annotated[Whole, Field(ge=0)] = 1
+    """Niche webs of the same size and connectance to average, for each web of each run."""
+    clean_up: Policy = CleanUp(max_tries=200)
+    """The policy for those niche webs."""
+
+
+def topology(chunk: Chunk, webs: xr.Dataset, persistent: xr.Dataset) -> xr.Dataset:
+    @cache  # cells that differ only in their model share the initial web
+    def measured(
+        web: FoodWeb, settings: Topology, name: str, replicate: int, state: str
+    ) -> list[Measured]:
+        values, reasons = measure(web)
+        rng = stream(chunk.seed, name, replicate, f"{state} niche")
+        return [(values, reasons_text(reasons)), _counterparts(web, settings, rng)]
+
+    records = []
+    for settings, before, after, replicate in zip(
+        chunk.settings(lambda topology: Topology(**topology)),
+        unpack(webs),
+        unpack(persistent),
+        chunk.replicates,
+        strict=True,
+    ):
+        states: list[Measured] = []
+        for state, stored in (("initial", before), ("persistent", after)):
+            if absence := _absence(stored):
+                states += 2 * [({}, absence)]
+            else:
+                states += measured(stored_web(stored), settings, before["web"], replicate, state)
+        record = {name: [values.get(name, np.nan) for values, _ in states] for name in DESCRIPTORS}
+        records.append(record | {"topology_missing": [reason for _, reason in states]})
+    about = text("the web that is described").attrs
+    return pack(records, VARIABLES).assign_coords(state=("state", list(STATES), about))
+
+
+def _absence(stored: Record) -> str:
+    if len(stored["producer"]):
+        return ""
+    if stored.get("web_status", OK) != OK:
+        return str(stored["web_status"])
+    return "no survivors" if stored["persistent_species"] == 0 else stored["persistent_missing"]
+
+
+def _counterparts(web: FoodWeb, settings: Topology, rng: np.random.Generator) -> Measured:
+    if not settings.niche_webs:
+        return {}, "not asked for"
+    try:
+        niche_webs = [
+            niche_web(web.n_species, web.connectance, rng, clean_up=settings.clean_up)
+            for _ in range(settings.niche_webs)
+        ]
+    except InputError:
+        return {}, "no niche web of this size and connectance met the clean-up policy"
+    values, reasons = zip(*map(measure, niche_webs), strict=True)
+    means = {name: sum(each[name] for each in values) / len(values) for name in values[0]}
+    return means, reasons_text({name: why for each in reasons for name, why in each.items()})

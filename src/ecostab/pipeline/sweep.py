@@ -1,0 +1,74 @@
+"""A sweep: axes whose every combination is a cell."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ecostab.base.errors import InputError
+
+Label = float | str
+_MAX_CELLS = 100_000
+
+
+class Level(NamedTuple):
+    label: Label
+    changes: dict[str, Any]  # by dotted key
+
+
+def combinations(sweep: dict[str, Any]) -> Iterator[dict[str, Level]]:
+    """A level of each axis, for every cell; the last axis varies fastest."""
+    axes = {name: _levels(name, axis) for name, axis in sweep.items()}
+    if (size := math.prod(map(len, axes.values()))) > _MAX_CELLS:
+        raise InputError(f"has {size:,} cells; the limit is {_MAX_CELLS:,}. Use fewer values.")
+    setter: dict[str, str] = {}
+    for name, levels in axes.items():
+        for key in {key for level in levels for key in level.changes}:
+            if setter.setdefault(key, name) != name:
+                raise InputError(f"sets {key}, and so does {setter[key]}. Keep one.", name)
+    return (dict(zip(axes, cell, strict=True)) for cell in itertools.product(*axes.values()))
+
+
+def _levels(name: str, axis: Any) -> list[Level]:
+    if isinstance(axis, list) and axis:
+        levels = [Level(_label(value), {name: value}) for value in axis]
+    elif isinstance(axis, dict) and axis and all(isinstance(v, dict) for v in axis.values()):
+        levels = [Level(_label(label), changes) for label, changes in axis.items()]
+    else:
+        raise InputError(
+            "must be a list of values, or a mapping from labels to the keys that each sets.", name
+        )
+    if not all(isinstance(level.label, float) for level in levels):
+        levels = [level._replace(label=_as_text(level.label)) for level in levels]
+    if len({level.label for level in levels}) < len(levels):
+        raise InputError("lists a value twice. Remove one, and use replicates for repeats.", name)
+    return levels
+
+
+def _label(value: Any) -> Label:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        return json.dumps(value, default=str)
+    try:
+        return float(value)  # YAML reads 1e-6 as text
+    except ValueError:
+        return str(value)
+
+
+def _as_text(label: Label) -> str:
+    return label if isinstance(label, str) else f"{label:.15g}"
+
+
+def changed(values: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A copy of nested `values`, with a dotted key set.
+
+    >>> changed({"model": {"q": 0, "interference": 1}}, "model.q", 0.5)
+    {'model': {'q': 0.5, 'interference': 1}}
+    """
+    head, _, rest = str(key).partition(".")
+    if not rest:
+        return values | {head: value}
+    inner = values.get(head, {})
+    if not isinstance(inner, dict):
+        raise InputError(f"cannot be set, since {head} is {inner!r}. Write it as a mapping.", key)
+    return values | {head: changed(inner, rest, value)}

@@ -1,0 +1,46 @@
+"""The estimates that claims rest on."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ecostab.base.arrays import Floats, Indices
+from ecostab.pipeline.summary import Estimate
+from ecostab.studies.claims import NotRun
+
+_RESAMPLES = 2000
+
+
+class Line(NamedTuple):
+    intercept: float
+    slope: float
+    r_squared: float
+
+
+def fit_line(x: Floats, y: Floats) -> Line:
+    """Least squares.
+
+    >>> fit_line(np.array([0.0, 1, 2]), np.array([1.0, 3, 5]))
+    Line(intercept=1.0, slope=2.0, r_squared=1.0)
+    """
+    dx, dy = x - x.mean(), y - y.mean()
+    if not dx.any():
+        raise NotRun("a regression needs more than one value of its predictor")
+    slope = dx @ dy / (dx @ dx)
+    explained = slope * (dx @ dy) / (dy @ dy) if dy.any() else 0.0
+    return Line(float(y.mean() - slope * x.mean()), float(slope), float(explained))
+
+
+def bootstrap(statistic: Callable[[Indices], float], strata: ArrayLike) -> Estimate:
+    """A percentile interval. `statistic` is given row numbers, resampled within each stratum."""
+    codes = pd.factorize(np.asarray(strata))[0]
+    order = np.argsort(codes, kind="stable")
+    sizes = np.bincount(codes)
+    first, size = (np.cumsum(sizes) - sizes)[codes], sizes[codes]
+    rng = np.random.default_rng(0)  # fixed, so that the same runs give the same table
+    resampled = [statistic(order[first + rng.integers(size)]) for _ in range(_RESAMPLES)]
+    low, high = np.percentile(resampled, [2.5, 97.5], method="inverted_cdf")
+    return Estimate(statistic(np.arange(len(codes))), float(low), float(high), int(sizes.min()))

@@ -1,0 +1,135 @@
+"""What a paper's module declares, and the stored results that it reads."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+import xarray as xr
+
+from ecostab.base.variables import OK
+from ecostab.io import store
+from ecostab.io.files import read_table
+from ecostab.pipeline.stages.generate import NO_DATA
+from ecostab.studies.claims import Finding, NotRun, verdict
+
+NOT_RUN = "not_run"  # the only column of a table that could not be made
+
+
+class Results:
+    """A paper's experiments, by their short names."""
+
+    def __init__(self, folders: Mapping[str, str]) -> None:
+        self._folders = folders
+        self._tables: dict[str, pd.DataFrame] = {}
+        self.failed: set[tuple[str, int]] = set()  # the runs that `ok` has had to leave out
+
+    def all(self, experiment: str, where: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """The runs, failed ones too, whose columns have these values."""
+        if experiment not in self._tables:
+            self._tables[experiment] = read_table(self._path(experiment, "runs.csv"))
+        runs = self._tables[experiment]
+        for column, value in (where or {}).items():
+            if column not in runs or not (runs[column] == value).any():
+                raise NotRun(f"the experiment {experiment} has no runs with {column} = {value}")
+            runs = runs[runs[column] == value]
+        if (lacking := runs["status"] == NO_DATA).any():
+            reasons = "; ".join(runs.loc[lacking, "status_reason"].unique())
+            raise NotRun(f"empirical data is missing ({reasons})")
+        return runs
+
+    def ok(self, experiment: str, where: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """The runs that finished, indexed by replicate so that differences are paired."""
+        runs = self.all(experiment, where)
+        is_ok = runs["status"] == OK
+        self.failed |= {(experiment, run) for run in runs.loc[~is_ok, "run"]}
+        if not is_ok.any():
+            raise NotRun(f"every run of {experiment} that it needs failed")
+        return runs[is_ok].set_index("replicate")
+
+    def cells(self, experiment: str) -> pd.DataFrame:
+        return read_table(self._path(experiment, "summary.csv"))
+
+    def dataset(self, experiment: str, file: str) -> xr.Dataset:
+        return store.load(self._path(experiment, file))
+
+    def _path(self, experiment: str, file: str) -> Path:
+        if experiment not in self._folders:
+            raise NotRun(f"the config leaves out the experiment {experiment}")
+        return Path(self._folders[experiment], file)
+
+
+Tabulate = Callable[[Results], pd.DataFrame]
+Test = Callable[[Results], list[Finding]]
+
+
+class Claim(NamedTuple):
+    claim: str
+    published: str
+    figure: str
+    rule: str
+    note: str  # a reading or a setting of ours that the verdict depends on
+    test: Test
+
+
+class Study:
+    def __init__(self, paper: str, figures: list[str]) -> None:
+        self.paper, self.figures = paper, figures
+        self.tables: dict[str, Tabulate] = {}
+        self.claims: list[Claim] = []
+
+    def table(self, tabulate: Tabulate) -> Tabulate:
+        self.tables[tabulate.__name__] = tabulate
+        return tabulate
+
+    def cell_means(self, *experiments: str) -> None:
+        """Take these experiments' summaries as tables, just as they are."""
+        self.tables |= {name: partial(Results.cells, experiment=name) for name in experiments}
+
+    def claim(
+        self, claim: str, *, published: str, figure: str, rule: str, note: str = ""
+    ) -> Callable[[Test], Test]:
+        def register(test: Test) -> Test:
+            self.claims.append(Claim(claim, published, figure, rule, note, test))
+            return test
+
+        return register
+
+    def analyse(self, folders: Mapping[str, str], reduced: bool) -> dict[str, pd.DataFrame]:
+        """Every table by its name, with the claims among them."""
+        results = Results(folders)
+        tables = {}
+        for name, tabulate in self.tables.items():
+            try:
+                tables[name] = tabulate(results)
+            except NotRun as reason:
+                tables[name] = pd.DataFrame({NOT_RUN: [str(reason)]})
+        rows = [self._judge(claim, results, reduced) for claim in self.claims]
+        return tables | {"claims": pd.DataFrame(rows)}
+
+    def _judge(self, claim: Claim, results: Results, reduced: bool) -> dict[str, str]:
+        results.failed.clear()
+        try:
+            findings = claim.test(results)
+            notes = [
+                claim.note,
+                f"{len(results.failed)} failed runs are left out." if results.failed else "",
+                "Low in power: reduced config." if reduced else "",
+            ]
+            measured = "; ".join(each.measured for each in findings)
+            outcome = {
+                "measured": " ".join(filter(None, [f"{measured}.", *notes])),
+                "interval": "; ".join(each.interval for each in findings),
+                "verdict": verdict(findings),
+            }
+        except NotRun as reason:
+            outcome = {"measured": f"Not run: {reason}.", "interval": "", "verdict": "not run"}
+        return {
+            "paper": self.paper,
+            "claim": claim.claim,
+            "published": claim.published,
+            **outcome,
+            "figure": f"papers/{self.paper}/figures/{claim.figure}.png",
+            "rule": claim.rule,
+        }
