@@ -28,7 +28,16 @@ from ecostab.base.settings import (
 )
 from ecostab.dynamics.fast_math import exp
 from ecostab.dynamics.model import OdeModel
-from ecostab.dynamics.sparse import Positions, Rows, cut, renumber, rows_of, select
+from ecostab.dynamics.sparse import (
+    Positions,
+    Rows,
+    cut,
+    renumber,
+    row_sum,
+    row_sums,
+    rows_of,
+    select,
+)
 from ecostab.dynamics.system import derivative
 from ecostab.topology.levels import prey_averaged
 from ecostab.webs.food_web import FoodWeb
@@ -228,12 +237,8 @@ class _Equations(NamedTuple):
     def derivative(self, time: float, state: Floats, out: Floats) -> None:
         size, n_foods = state.size, self.food_q.size
         # B and B^q lie end to end, so that one vectorised loop yields both.
-        powers, supply, pressure, denominator = (
-            self.scratch[0],
-            self.scratch[1],
-            self.scratch[2],
-            self.scratch[3],
-        )
+        powers, supply = self.scratch[0], self.scratch[1]
+        pressure, denominator = self.scratch[2], self.scratch[3]
         biomass, exposure = powers[:size], powers[size:]
         for i in range(size):
             biomass[i] = state[i]
@@ -245,27 +250,17 @@ class _Equations(NamedTuple):
             supply[f] = biomass[self.food_species[f]] * exposure[f]  # B^h
 
         for i in range(size):
-            total = self.saturation[i] * (1 + self.interference[i] * biomass[i])
-            intake = 0.0
-            for link in range(self.diets.start[i], self.diets.start[i + 1]):
-                total += self.preference[link] * supply[self.diets.column[link]]
-                intake += self.gain[link] * supply[self.diets.column[link]]
-            denominator[i], out[i] = total, intake
+            denominator[i], out[i] = row_sums(self.diets, i, supply, self.preference, self.gain)
         for i in range(size):
+            denominator[i] += self.saturation[i] * (1 + self.interference[i] * biomass[i])
             share = 1 / denominator[i]
             pressure[i] = biomass[i] * share
             out[i] = out[i] * share + self.net_growth[i] - self.self_limitation[i] * biomass[i]
-
         for f in range(n_foods):
-            eaten = 0.0
-            for link in range(self.eaters.start[f], self.eaters.start[f + 1]):
-                eaten += self.loss[link] * pressure[self.eaters.column[link]]
-            out[self.food_species[f]] -= exposure[f] * eaten
-
+            out[self.food_species[f]] -= exposure[f] * row_sum(self.eaters, f, pressure, self.loss)
         if self.competition.size:
             for i in range(size):
-                for pair in range(self.rivals.start[i], self.rivals.start[i + 1]):
-                    out[i] -= self.competition[pair] * biomass[self.rivals.column[pair]]
+                out[i] -= row_sum(self.rivals, i, biomass, self.competition)
 
     def jacobian(self, time: float, state: Floats) -> Floats:
         size = state.size

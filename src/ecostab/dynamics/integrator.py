@@ -1,4 +1,7 @@
-"""The adaptive integrator that all ODE models share: Dormand-Prince 5(4), with extinctions.
+"""The adaptive integrator that all ODE models share.
+
+Steps are explicit while accuracy limits them, and implicit while stability would: near an
+equilibrium, or where rates span orders of magnitude.
 
 An extinction is an event. It is located in time on the step's interpolant, the species leaves
 the equations, and the survivors go on from there. So nothing in a right-hand side jumps, the dead
@@ -10,12 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.base.arrays import Floats, Indices
-from ecostab.base.jit import helper, hot, kernel
-from ecostab.dynamics.runge_kutta import attempt, interpolate
+from ecostab.base.jit import helper, kernel
+from ecostab.dynamics.rosenbrock import implicit_step
+from ecostab.dynamics.runge_kutta import explicit_step, is_stiff
 from ecostab.dynamics.sparse import select
-from ecostab.dynamics.system import System, among, derivative
+from ecostab.dynamics.step import blank_step, first_crossing, interpolate, scaled_error
+from ecostab.dynamics.system import System, among, derivative, jacobian
 
-FINISHED, DIVERGED, STEP_LIMIT, STEP_COLLAPSED, _EXTINCTION = range(5)
+FINISHED, DIVERGED, STEP_LIMIT, STEP_COLLAPSED, _EXTINCTION, _RUNNING = range(6)
 
 
 class Limits(NamedTuple):
@@ -27,46 +32,67 @@ class Limits(NamedTuple):
     floor: float  # a component that falls to this is extinct
     ceiling: float  # a component that passes this ends the run
     max_steps: int
+    longest_implicit: float = np.inf
+
+
+class Progress(NamedTuple):
+    outcome: int
+    time: float
+    n_steps: int
+    n_sampled: int
+    length: float  # of the next step
+    break_even: float  # the least length at which implicit steps pay; 0 while they are explicit
 
 
 class Solution(NamedTuple):
     """The extinct are -inf; samples that the run did not reach are NaN."""
 
-    outcome: int
-    time: float
-    n_steps: int
+    progress: Progress
     final: Floats
     extinction_time: Floats
     samples: Floats
+    jacobian: Floats  # of the survivors, at the end
+
+
+def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
+    """Run from time 0, sampling the state at `times`, which ascend."""
+    solution = _integrate(system, start, times, limits)
+    end = solution.progress
+    if end.outcome == FINISHED and end.break_even and solution.jacobian.size:
+        # Long implicit steps damp every mode, even one that should grow, and so can rest on an
+        # unstable equilibrium. If they have, run again with steps that resolve that mode.
+        rates = np.linalg.eigvals(solution.jacobian)
+        fastest = np.abs(rates[rates.real * limits.t_end > 5]).max(initial=0)
+        if fastest * end.length > 1:
+            return _integrate(system, start, times, limits._replace(longest_implicit=1 / fastest))
+    return solution
 
 
 @kernel
-def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
-    """Run from time 0, sampling the state at `times`, which ascend."""
-    final = np.full(start.size, -np.inf)
-    extinction_time = np.full(start.size, np.nan)
+def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
+    final, extinction_time = np.empty(start.size), np.empty(start.size)
+    species = np.empty(start.size, np.int64)
+    for i in range(start.size):
+        final[i], extinction_time[i], species[i] = -np.inf, np.nan, i
     samples = np.empty((times.size, start.size))
     samples.fill(-np.inf)
-    species = np.arange(start.size)
-    state = start.copy()
-    time, step, outcome = 0.0, 1e-3 * min(limits.t_end, 1.0), _EXTINCTION
-    n_steps = n_sampled = np.int64(0)  # a plain 0 would have `_advance` compiled twice
+    state = start
+    progress = Progress(_EXTINCTION, 0.0, 0, 0, 1e-3, 0.0)
 
-    while outcome == _EXTINCTION:
+    while progress.outcome == _EXTINCTION:
         alive = np.empty(state.size, np.bool_)
         for i in range(state.size):
             alive[i] = state[i] > limits.floor
             if not alive[i]:
-                extinction_time[species[i]] = time
+                extinction_time[species[i]] = progress.time
         system, state, species = among(system, alive), select(state, alive), select(species, alive)
-        outcome, time, step, n_steps, n_sampled = _advance(
-            system, state, species, time, step, n_steps, times, samples, n_sampled, limits
-        )
+        progress = _advance(system, state, species, times, samples, limits, progress)
 
     for i in range(state.size):
         final[species[i]] = state[i]
-    samples[n_sampled:].fill(np.nan)
-    return Solution(outcome, time, n_steps, final, extinction_time, samples)
+    samples[progress.n_sampled :].fill(np.nan)
+    matrix = jacobian(system, progress.time, state)
+    return Solution(progress, final, extinction_time, samples, matrix)
 
 
 @helper
@@ -74,85 +100,69 @@ def _advance(
     system: System,
     state: Floats,
     species: Indices,
-    time: float,
-    step: float,
-    n_steps: int,
     times: Floats,
     samples: Floats,
-    n_sampled: int,
     limits: Limits,
-) -> tuple[int, float, float, int, int]:
+    progress: Progress,
+) -> Progress:
     """Move `state` on, in place, to the next extinction or the end of the run."""
-    slopes = np.zeros((7, state.size))
-    ahead = np.empty(state.size)
-    derivative(system, time, state, slopes[0])
-    last_error, outcome = 1e-4, FINISHED
+    _, time, n_steps, n_sampled, length, break_even = progress
+    step = blank_step(state)
+    derivative(system, time, state, step.stages[0])
+    implicit_cost = 3 + state.size / 16  # in explicit steps, roughly
+    outcome, last_error, next_trial = _RUNNING, 1e-4, n_steps
 
-    while time < limits.t_end and outcome == FINISHED:
-        if n_steps >= limits.max_steps:
-            return STEP_LIMIT, time, step, n_steps, n_sampled
-        if time + step == time:
-            return STEP_COLLAPSED, time, step, n_steps, n_sampled
-        is_last = time + step >= limits.t_end
-        length = limits.t_end - time if is_last else step
+    while outcome == _RUNNING:
+        if time >= limits.t_end or n_steps >= limits.max_steps or time + length == time:
+            outcome = STEP_LIMIT if n_steps >= limits.max_steps else STEP_COLLAPSED
+            outcome = FINISHED if time >= limits.t_end else outcome
+            break
+        if break_even:
+            length = min(length, limits.longest_implicit)
+        if length < break_even:
+            length, break_even = break_even / implicit_cost, 0.0
+            next_trial = n_steps + int(8 * implicit_cost)
+        end = min(time + length, limits.t_end)
+        taken = end - time
         n_steps += 1
-        error = attempt(system, time, state, length, slopes, ahead, limits.rtol, limits.atol)
-        if error > 1:
-            step = length * max(0.2, 0.9 * error**-0.2)
-            continue
-        # Weighing in the last error stops the step from swinging where stability limits it.
-        error = max(error, 1e-10)
-        step = length * min(5.0, 0.9 * np.exp(0.04 * np.log(last_error) - 0.17 * np.log(error)))
-        last_error = max(error, 1e-4)
-
-        victim, share = _first_extinction(state, ahead, slopes, length, limits.floor)
-        reached = limits.t_end if is_last and share == 1 else time + share * length
-        while n_sampled < times.size and times[n_sampled] <= reached:
-            at = (times[n_sampled] - time) / length
-            for i in range(state.size):
-                samples[n_sampled, species[i]] = interpolate(state, ahead, slopes, length, i, at)
-            n_sampled += 1
-        time = reached
-
-        if victim >= 0:
-            for i in range(state.size):
-                state[i] = interpolate(state, ahead, slopes, length, i, share)
-            state[victim] = limits.floor
-            outcome = _EXTINCTION
+        if break_even:
+            implicit_step(system, time, taken, step)
         else:
-            diverged = False
+            explicit_step(system, time, taken, step)
+
+        error = max(scaled_error(step, limits.rtol, limits.atol), 1e-10)
+        if error > 1:
+            length = taken * max(0.2, 0.9 * error**-0.25)
+            step.stages[1:].fill(0.0)  # or a zero weight would carry a NaN into the next attempt
+            continue
+        if break_even:
+            length = max(taken * min(5.0, 0.9 * error**-0.25), length if end == limits.t_end else 0)
+        else:
+            # Weighing in the last error stops the step from swinging where stability limits it.
+            length = taken * min(
+                5.0, 0.9 * np.exp(0.04 * np.log(last_error) - 0.17 * np.log(error))
+            )
+            last_error = max(error, 1e-4)
+            if n_steps >= next_trial:
+                next_trial = n_steps + 4
+                if is_stiff(step.stages):
+                    length = break_even = implicit_cost * length
+
+        victim, share = first_crossing(step, limits.floor)
+        if victim >= 0:
+            end, outcome = time + share * taken, _EXTINCTION
+        while n_sampled < times.size and times[n_sampled] <= end:
+            at = (times[n_sampled] - time) / taken
             for i in range(state.size):
-                state[i], slopes[0, i] = ahead[i], slopes[6, i]
-                diverged |= ahead[i] > limits.ceiling
-            outcome = DIVERGED if diverged else FINISHED
-    return outcome, time, step, n_steps, n_sampled
+                samples[n_sampled, species[i]] = interpolate(step, i, at)
+            n_sampled += 1
+        time = end
 
-
-@hot
-def _first_extinction(
-    state: Floats, ahead: Floats, slopes: Floats, length: float, floor: float
-) -> tuple[int, float]:
-    """Who first falls to the floor in this step (-1 for nobody), and at what share of it."""
-    victim, share = -1, 1.0
-    for i in range(state.size):
-        # A species may dip under the floor and be above it again by the step's end.
-        reach = length * max(abs(slopes[0, i]), abs(slopes[6, i]))
-        if min(state[i], ahead[i]) - reach > floor:
-            continue
-        above, below = 0.0, -1.0
-        for part in range(1, 17):
-            at = share * part / 16
-            if interpolate(state, ahead, slopes, length, i, at) <= floor:
-                below = at
-                break
-            above = at
-        if below < 0:
-            continue
-        for _ in range(40):
-            at = (above + below) / 2
-            if interpolate(state, ahead, slopes, length, i, at) <= floor:
-                below = at
-            else:
-                above = at
-        victim, share = i, below
-    return victim, share
+        for i in range(state.size):
+            state[i] = step.end[i] if victim < 0 else interpolate(step, i, share)
+            step.stages[0, i] = step.stages[6, i]
+            if state[i] > limits.ceiling:
+                outcome = DIVERGED
+        if victim >= 0:
+            state[victim] = limits.floor
+    return Progress(outcome, time, n_steps, n_sampled, length, break_even)

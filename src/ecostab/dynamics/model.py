@@ -118,8 +118,8 @@ class OdeModel(Model):
         record = {
             "status": OK,
             "status_reason": "",
-            "time_reached": solution.time,
-            "n_steps": solution.n_steps,
+            "time_reached": solution.progress.time,
+            "n_steps": solution.progress.n_steps,
             "initial_abundance": start,
             "extinction_time": solution.extinction_time,
         }
@@ -128,12 +128,12 @@ class OdeModel(Model):
                 "time": times,
                 "abundance": np.exp(solution.samples[position[: len(times)]]).T,
             }
-        if solution.outcome in _FAILURES:
+        if solution.progress.outcome in _FAILURES:
             # No final abundance: the state of a truncated run must not pass for a result.
-            status, reason = _FAILURES[solution.outcome]
+            status, reason = _FAILURES[solution.progress.outcome]
             return record | {
                 "status": status,
-                "status_reason": f"at t = {solution.time:.6g}, {reason}",
+                "status_reason": f"at t = {solution.progress.time:.6g}, {reason}",
             }
         late = solution.samples[position[len(times) :]]
         return record | _late_behaviour(late, solution.final)

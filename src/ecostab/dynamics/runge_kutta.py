@@ -1,9 +1,10 @@
-"""One step of the Dormand-Prince 5(4) pair, and its interpolant."""
+"""One explicit step: the pair of Dormand and Prince, of orders 5 and 4."""
 
 import numpy as np
 
 from ecostab.base.arrays import Floats
 from ecostab.base.jit import hot
+from ecostab.dynamics.step import Step
 from ecostab.dynamics.system import System, derivative
 
 _NODES = (0.0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1.0, 1.0)
@@ -33,20 +34,9 @@ _BULGE = np.array(
 
 
 @hot
-def attempt(
-    system: System,
-    time: float,
-    state: Floats,
-    length: float,
-    slopes: Floats,
-    ahead: Floats,
-    rtol: float,
-    atol: float,
-) -> float:
-    """Fill `ahead` and `slopes`, given ``slopes[0]``.
-
-    Returns the worst component's error, in tolerances; inf if anything overflowed.
-    """
+def explicit_step(system: System, time: float, length: float, step: Step) -> None:
+    """Fill in the step's end and its error, given the first of its stages."""
+    state, ahead, slopes = step.start, step.end, step.stages
     for stage in range(1, 7):
         # All six weights each time, zeros too: a sum of fixed length unrolls and vectorises.
         for i in range(state.size):
@@ -56,30 +46,30 @@ def attempt(
             ahead[i] = state[i] + length * slope
         derivative(system, time + _NODES[stage] * length, ahead, slopes[stage])
 
-    worst = total = 0.0
     for i in range(state.size):
-        error = 0.0
+        error = bulge = 0.0
         for k in range(7):
             error += _ERROR[k] * slopes[k, i]
-        error = abs(length * error) / (atol + rtol * abs(state[i]))
-        worst = max(worst, error)
-        total += error  # unlike max, a sum cannot lose a NaN
-    if total < np.inf:
-        return worst
-    slopes[1:].fill(0.0)  # or a zero weight would carry the NaN into the next attempt
-    return np.inf
+            bulge += _BULGE[k] * slopes[k, i]
+        step.error[i], step.curve[2, i] = length * error, length * bulge
+    for i in range(state.size):
+        rise = ahead[i] - state[i]
+        early = length * slopes[0, i] - rise
+        step.curve[0, i], step.curve[1, i] = early, rise - length * slopes[6, i] - early
 
 
 @hot
-def interpolate(
-    state: Floats, ahead: Floats, slopes: Floats, length: float, i: int, share: float
-) -> float:
-    """Component i at this share of the step, to fourth order."""
-    rise = ahead[i] - state[i]
-    early = length * slopes[0, i] - rise
-    late = rise - length * slopes[6, i] - early
-    bulge = 0.0
-    for k in range(7):
-        bulge += _BULGE[k] * slopes[k, i]
-    rest = 1 - share
-    return state[i] + share * (rise + rest * (early + share * (late + rest * length * bulge)))
+def is_stiff(slopes: Floats) -> bool:
+    """Whether stability, more than accuracy, held the step back.
+
+    The last two stages are at one time, so their difference measures h times the fastest rate.
+    The method is stable up to about 3.3.
+    """
+    change = gap = 0.0
+    for i in range(slopes.shape[1]):
+        apart = 0.0
+        for k in range(6):
+            apart += (_WEIGHTS[6, k] - _WEIGHTS[5, k]) * slopes[k, i]
+        gap += apart**2
+        change += (slopes[6, i] - slopes[5, i]) ** 2
+    return change > 1.5**2 * gap

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecostab.base.arrays import Floats, Indices, Mask
-from ecostab.base.jit import helper
+from ecostab.base.jit import helper, hot
 
 # Unsigned, so that numba emits no test for a negative index.
 Positions = NDArray[np.uint32]
@@ -23,6 +23,32 @@ def rows_of(row: Indices, column: Indices, n_rows: int) -> Rows:
     """The pattern of entries that are already in order of row."""
     start = np.searchsorted(row, np.arange(n_rows + 1))
     return Rows(start.astype(np.uint32), column.astype(np.uint32))
+
+
+@hot
+def row_sums(
+    rows: Rows, i: int, values: Floats, weights: Floats, other_weights: Floats
+) -> tuple[float, float]:
+    """Two weighted sums of `values` over row i. The compiler drops one that goes unused."""
+    # Entries go in pairs, so that an addition need not wait for the one before it.
+    entry, stop, one = np.uint64(rows.start[i]), np.uint64(rows.start[i + 1]), np.uint64(1)
+    even = odd = other_even = other_odd = 0.0
+    while entry + one < stop:
+        first, second = values[rows.column[entry]], values[rows.column[entry + one]]
+        even += weights[entry] * first
+        odd += weights[entry + one] * second
+        other_even += other_weights[entry] * first
+        other_odd += other_weights[entry + one] * second
+        entry += one + one
+    if entry < stop:
+        even += weights[entry] * values[rows.column[entry]]
+        other_even += other_weights[entry] * values[rows.column[entry]]
+    return float(even + odd), float(other_even + other_odd)
+
+
+@hot
+def row_sum(rows: Rows, i: int, values: Floats, weights: Floats) -> float:
+    return row_sums(rows, i, values, weights, weights)[0]
 
 
 @helper
