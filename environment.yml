@@ -1,0 +1,23 @@
+# In step with pyproject.toml; a test holds it there.
+name: ecostab
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - matplotlib>=3.9
+  - netcdf4>=1.7
+  - networkx>=3.3
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - platformdirs>=4.0
+  - pooch>=1.8
+  - pydantic>=2.9
+  - pyyaml>=6.0
+  - rdata>=1.0
+  - scipy>=1.14
+  - seaborn>=0.13
+  - snakemake>=9.0
+  - xarray>=2025.1

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ecostab.base.errors import InputError
 
 Floats = NDArray[np.float64]
+Complexes = NDArray[np.inexact[Any]]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]
 Seed = int | np.random.SeedSequence | np.random.Generator | None

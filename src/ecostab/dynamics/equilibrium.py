@@ -3,14 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lstsq
 
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import Undefined
 from ecostab.dynamics.system import System, linearise
 
 _MAX_ITERATIONS = 40
-_RESIDUAL = 1e-12  # growth per head, against the largest interaction
-_NO_EFFECT = 1e-9  # likewise
+# Rates, as shares of the strongest interaction: the growth that Newton's method aims for, and the
+# most that counts as none.
+_RESIDUAL = 1e-12
+NEGLIGIBLE = 1e-9
 
 
 class Equilibrium(NamedTuple):
@@ -32,29 +35,31 @@ def find_equilibrium(system: System, guesses: list[Floats], threshold: float) ->
     raise Undefined("Newton's method found no state in which all survivors coexist")
 
 
-def _newton(system: System, state: Floats, floor: float) -> Equilibrium | None:
-    start = state
+def _newton(system: System, start: Floats, floor: float) -> Equilibrium | None:
+    state = start
     growth, jacobian = linearise(system, state)
     for _ in range(_MAX_ITERATIONS):
         effect = np.abs(jacobian).max(axis=0)
         if np.abs(growth).max() <= _RESIDUAL * effect.max():
-            # A species that fades like 1/t has a growth rate that tends to 0 too, but only by
-            # becoming too rare to matter. That is no equilibrium.
-            is_fading = (effect < _NO_EFFECT * effect.max()) & (state < start - 1)
-            return None if is_fading.any() else Equilibrium(np.exp(state), jacobian)
+            break
         # Least squares, since species with one diet share a whole line of equilibria.
         scale = np.where(effect > 0, effect, 1)
-        step = np.linalg.lstsq(jacobian / scale, -growth, rcond=1e-10)[0] / scale
+        step = lstsq(jacobian / scale, -growth, cond=1e-10, lapack_driver="gelsy")[0] / scale
         step /= max(1, np.abs(step).max() / 3)
-        residual = np.linalg.norm(growth)
-        for _ in range(8):
-            growth, jacobian = linearise(system, state + step)
-            if np.linalg.norm(growth) < residual:
+        for share in 0.5 ** np.arange(8):
+            trial = linearise(system, state + share * step)
+            if trial[0] @ trial[0] < growth @ growth:
+                state, (growth, jacobian) = state + share * step, trial
                 break
-            step /= 2
         else:
-            return None
-        state = state + step
+            break
         if state.min() <= floor:
             return None
-    return None
+
+    effect = np.abs(jacobian).max(axis=0)
+    # A species that fades like 1/t has a growth rate that tends to 0 too, but only by becoming too
+    # rare to matter. That is no equilibrium.
+    is_fading = (effect < NEGLIGIBLE * effect.max()) & (state < start - 1)
+    if is_fading.any() or np.abs(growth).max() > NEGLIGIBLE * effect.max():
+        return None
+    return Equilibrium(np.exp(state), jacobian)

@@ -80,7 +80,7 @@ def draw_trajectories(trajectories: pd.DataFrame) -> Plate:
         log_axis(ax, "y")
         ax.set(xlabel="Time (units of 1/r)", ylim=(1e-15, 10))
         left = run.loc[run["died"].isna(), "species"].nunique()
-        titles.append(f"q = {q:g}: {left} of {run['species'].nunique()} species are left")
+        titles.append(f"q = {q:g}: {left} of {run['species'].nunique()} species left at the end")
     axes[0].set_ylabel("Biomass (units of K)")
     letter(axes, titles)
     lines = {line.get_label(): line for ax in axes for line in ax.lines}
@@ -166,7 +166,7 @@ def draw_complexity(
         figure,
         "Persistence of niche webs against connectance and richness. (b, c) Lines are least-squares "
         "fits of a + bx and a + b/x to the single runs, and R² is the share of the runs' variance "
-        f"that each explains. In (a): {sampling(complexity)}",
+        f"that each explains. (a) {sampling(complexity)}",
     )
 
 

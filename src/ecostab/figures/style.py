@@ -11,7 +11,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ecostab.io.files import whole_file
 
@@ -71,6 +71,9 @@ def log_axis(ax: Axes, which: str) -> None:
     axis = getattr(ax, f"{which}axis")
     axis.set_major_formatter(lambda value, _: _power_of_ten(value))
     axis.set_minor_formatter(NullFormatter())
+    low, high = axis.get_view_interval()
+    if high < 50 * low and low > 5e-4 and high < 1e4:  # too few powers of ten to read it by
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
 
 def _power_of_ten(value: float) -> str:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from ecostab.base.arrays import Floats
+from ecostab.base.arrays import Complexes, Floats
 from ecostab.base.errors import Undefined, UndefinedWarning
 from ecostab.stability.propagator import Propagator, norm
 from ecostab.stability.spectrum import checked, reactivity
@@ -85,8 +85,8 @@ def _polish(propagator: Propagator, early: float, middle: float, late: float) ->
 
 
 def _horizon(matrix: Floats) -> float | None:
-    """A time after which phi only repeats itself; inf if it dies away, None if it is unbounded."""
-    eigenvalues = np.linalg.eigvals(matrix)
+    """A time after which phi sets no new record, or None if phi is unbounded."""
+    eigenvalues, modes = np.linalg.eig(matrix)
     rounding = 8 * np.finfo(float).eps * np.abs(eigenvalues).max()
     # A triangular matrix shows its eigenvalues exactly, however small.
     if not (np.tril(matrix, -1).any() and np.triu(matrix, 1).any()):
@@ -95,7 +95,7 @@ def _horizon(matrix: Floats) -> float | None:
         return None
     is_neutral = eigenvalues.real >= -rounding
     if not is_neutral.any():
-        return np.inf
+        return _last_cycle(eigenvalues, modes)
 
     neutral = eigenvalues[is_neutral].imag
     for frequency in neutral:
@@ -110,14 +110,28 @@ def _horizon(matrix: Floats) -> float | None:
     return float(settling + 2 * np.pi / cycles.min(initial=np.inf))
 
 
+def _last_cycle(eigenvalues: Complexes, modes: Complexes) -> float:
+    """One period past the time when only the slowest cycle is left: its later peaks are lower."""
+    slowest = eigenvalues[eigenvalues.real.argmax()]
+    is_slowest = (eigenvalues == slowest) | (eigenvalues == slowest.conjugate())
+    if not slowest.imag or is_slowest.sum() > 2 or np.linalg.cond(modes) > 1e12:
+        return np.inf
+    sizes = np.linalg.norm(np.linalg.inv(modes), axis=1)
+    lifetimes = np.log(1e9 * len(modes) * sizes) / -eigenvalues.real
+    return float(lifetimes[~is_slowest].max(initial=0) + 2 * np.pi / abs(slowest.imag))
+
+
 class _Node(NamedTuple):
     time: float
     flows: Floats  # exp(tA) and its even derivatives, with time in ticks
-    norms: list[float]  # phi, then a cheaper upper bound for each derivative
+    norms: list[float]  # phi, then Frobenius norms, which bound the 2-norms
 
 
-def _node(time: float, flows: Floats) -> _Node:
-    return _Node(time, flows, [norm(flows[0]), *np.linalg.norm(flows[1:], axis=(1, 2)).tolist()])
+def _node(time: float, flows: Floats, best: float = 0) -> _Node:
+    norms = np.sqrt(np.einsum("kij,kij->k", flows, flows)).tolist()
+    if norms[0] > 0.8 * best:  # far below the best, the cheap bound will do for phi too
+        norms[0] = norm(flows[0])
+    return _Node(time, flows, norms)
 
 
 class _Interval(NamedTuple):
@@ -131,9 +145,9 @@ class _Interval(NamedTuple):
         Each even derivative bounds the bulge of the one before. Going up to the sixth makes the
         crude factor `growth` harmless even where it is huge.
         """
-        bound = np.inf
+        bound, bulge = np.inf, 4.0**self.rung / 8
         for left, right in zip(self.start.norms[::-1], self.end_norms[::-1], strict=True):
-            bound = min(max(left, right) + 4.0**self.rung / 8 * bound, left * growth)
+            bound = min(max(left, right) + bulge * bound, left * growth)
         return bound
 
 
@@ -153,7 +167,8 @@ def _search(propagator: Propagator, horizon: float) -> tuple[Floats, Floats]:
         if len(heights) > _MAX_NODES:
             raise Undefined(f"the envelope has too many peaks to search; it is at least {best:.4g}")
         rung -= 1
-        middle = _node(start.time + propagator.length(rung), propagator.advance(start.flows, rung))
+        flows = propagator.advance(start.flows, rung)
+        middle = _node(start.time + propagator.length(rung), flows, best)
         heights[middle.time] = middle.norms[0]
         best = max(best, middle.norms[0])
         halves = [_Interval(start, rung, middle.norms), _Interval(middle, rung, end_norms)]

@@ -3,17 +3,19 @@
 import math
 
 import numpy as np
+from scipy.linalg import blas, lapack
 
 from ecostab.base.arrays import Floats
 
 
 def norm(matrix: Floats) -> float:
     """The 2-norm, by a symmetric eigenvalue problem: as accurate as an SVD here, and quicker."""
-    scale = np.abs(matrix).max()
+    scale = blas.dnrm2(matrix.ravel())
     if not 0 < scale < np.inf:
         return float(scale)
-    scaled = matrix / scale
-    return float(scale * np.sqrt(np.linalg.eigvalsh(scaled.T @ scaled)[-1]))
+    scaled, size = matrix / scale, len(matrix)
+    largest = lapack.dsyevr(scaled.T @ scaled, compute_v=0, range="I", il=size, iu=size)[0][0]
+    return scale * math.sqrt(largest)
 
 
 class Propagator:

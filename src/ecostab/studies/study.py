@@ -105,10 +105,10 @@ class Study:
                 tables[name] = tabulate(results)
             except NotRun as reason:
                 tables[name] = pd.DataFrame({NOT_RUN: [str(reason)]})
-        rows = [self._judge(claim, results, reduced) for claim in self.claims]
+        rows = [self.judge(claim, results, reduced) for claim in self.claims]
         return tables | {"claims": pd.DataFrame(rows)}
 
-    def _judge(self, claim: Claim, results: Results, reduced: bool) -> dict[str, str]:
+    def judge(self, claim: Claim, results: Results, reduced: bool) -> dict[str, str]:
         results.failed.clear()
         try:
             findings = claim.test(results)

@@ -9,7 +9,7 @@ from ecostab.base.arrays import Floats
 from ecostab.base.errors import Undefined
 from ecostab.base.settings import Settings
 from ecostab.base.variables import OK, Record, Variable, reasons_text, text
-from ecostab.dynamics.equilibrium import find_equilibrium
+from ecostab.dynamics.equilibrium import NEGLIGIBLE, find_equilibrium
 from ecostab.dynamics.model import OdeModel
 from ecostab.dynamics.registry import model_from
 from ecostab.dynamics.system import survivors_of
@@ -17,9 +17,6 @@ from ecostab.io.ragged import pack, stored_web, unpack
 from ecostab.pipeline.chunk import Chunk
 from ecostab.stability.amplification import highest_peak
 from ecostab.stability.spectrum import reactivity, resilience
-
-# An equilibrium is found to about 1e-12, which leaves a slower rate than this in doubt.
-_NEUTRAL = 1e-9
 
 VARIABLES = {
     "equilibrium": text("stable, unstable, neutral, none found, no survivors or not run"),
@@ -84,7 +81,7 @@ def _analyse(web: Record, run: Record, model: OdeModel, settings: Stability) -> 
         "equilibrium_distance": np.abs(np.log(final / point.abundance)).max(),
     }
     matrix = point.jacobian if settings.scaling == "absolute" else point.relative_jacobian
-    return record | _indicators(matrix, _NEUTRAL * np.abs(point.relative_jacobian).max())
+    return record | _indicators(matrix, NEGLIGIBLE * np.abs(point.relative_jacobian).max())
 
 
 def _indicators(matrix: Floats, neutral_rate: float) -> Record:

@@ -1,0 +1,124 @@
+"""Rewrite the manual's generated tables, which lie between comments such as <!-- config -->.
+
+python docs/update.py                    those that come from the code
+python docs/update.py --check            fail if they are out of date
+python docs/update.py --results results  and the claims, from a full run
+"""
+
+import argparse
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+from pydantic.fields import FieldInfo
+
+from ecostab.base.settings import Settings
+from ecostab.base.variables import Variables
+from ecostab.dynamics.model import Simulation
+from ecostab.dynamics.registry import MODELS
+from ecostab.pipeline.catalogue import STAGES
+from ecostab.pipeline.config import Config
+from ecostab.pipeline.experiment import Experiment
+from ecostab.pipeline.sources import Empirical, Generated
+from ecostab.pipeline.stages.stability import Stability
+from ecostab.pipeline.stages.topology import Topology
+from ecostab.topology.structure import DESCRIPTORS
+from ecostab.webs.clean_up import CleanUp
+
+ROOT = Path(__file__).parents[1]
+
+SECTIONS = {
+    "Top level": Config,
+    "An experiment": Experiment,
+    "`webs`, generated": Generated,
+    "`webs`, empirical": Empirical,
+    "`clean_up`": CleanUp,
+    "`simulation`": Simulation,
+    "`topology`": Topology,
+    "`stability`": Stability,
+}
+
+
+def table(header: list[str], rows: Iterable[Iterable[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    cells = ([" ".join(str(cell).replace("|", r"\|").split()) for cell in line] for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
+
+def default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.default
+    if isinstance(value, Settings):
+        value = value.model_dump(exclude_defaults=True) or "redraw"
+    return f"`{json.dumps(value)}`".replace('"', "")
+
+
+def keys(settings: type[Settings]) -> str:
+    fields = settings.model_fields.items()
+    rows = ((f"`{key}`", default(field), field.description) for key, field in fields)
+    return table(["Key", "Default", "Meaning"], rows)
+
+
+def variables(declared: Variables) -> str:
+    rows = (
+        (f"`{name}`", ", ".join(v.dims) or "run", "" if v.units == "1" else v.units, v.meaning)
+        for name, v in declared.items()
+        if name not in DESCRIPTORS
+    )
+    return table(["Variable", "Along", "Units", "Meaning"], rows)
+
+
+def from_code() -> dict[str, str]:
+    stored = {stage.file: dict(stage.variables) for stage in STAGES.values()}
+    for model in MODELS.values():
+        stored["runs.nc"] |= model.variables
+    meanings = ((f"`{name}`", d.variable.meaning) for name, d in DESCRIPTORS.items())
+    return {
+        "config": "\n\n".join(f"### {title}\n\n{keys(kind)}" for title, kind in SECTIONS.items()),
+        "variables": "\n\n".join(f"### {file}\n\n{variables(v)}" for file, v in stored.items()),
+        "descriptors": table(["Descriptor", "Meaning"], meanings),
+        **{name: keys(model) for name, model in MODELS.items()},
+    }
+
+
+def from_results(results: Path) -> dict[str, str]:
+    blocks = {}
+    for path in results.glob("papers/*/tables/claims.csv"):
+        claims = pd.read_csv(path).fillna("")
+        rows = claims[["claim", "verdict", "measured", "interval", "rule"]].to_numpy()
+        header = ["Claim", "Verdict", "Measured", "95% intervals", "Rule"]
+        blocks[f"{path.parents[1].name} claims"] = table(header, rows)
+    cells = pd.read_csv(results / "papers/bandyopadhyay/tables/structure.csv")
+    cells["text"] = [
+        f"{cell.persistence:.2f} ± {cell.persistence_high - cell.persistence:.2f}"
+        for cell in cells.itertuples()
+    ]
+    rows = [[name, *group["text"]] for name, group in cells.groupby("structure", sort=False)]
+    return blocks | {"persistence": table(["Webs", *cells["response"].unique()], rows)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--check", action="store_true")
+    parser.add_argument("--results", type=Path)
+    arguments = parser.parse_args()
+    blocks = from_code() | (from_results(arguments.results) if arguments.results else {})
+
+    def fill(match: re.Match[str]) -> str:
+        name = match[1]
+        return f"<!-- {name} -->\n{blocks[name]}\n<!-- end -->" if name in blocks else match[0]
+
+    for page in [ROOT / "config/README.md", *(ROOT / "docs").glob("*.md")]:
+        old = page.read_text("utf-8")
+        new = re.sub(r"<!-- ([\w ]+) -->\n.*?<!-- end -->", fill, old, flags=re.DOTALL)
+        if new != old and arguments.check:
+            raise SystemExit(f"{page.relative_to(ROOT)} is out of date: run python docs/update.py")
+        if new != old:
+            page.write_text(new, "utf-8")
+
+
+if __name__ == "__main__":
+    main()

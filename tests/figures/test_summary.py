@@ -1,0 +1,30 @@
+import pytest
+
+from ecostab.figures.summary import summary_figure
+from ecostab.io.files import read_table
+from tests.support import SMALL, run_experiment
+
+
+@pytest.mark.parametrize(
+    ("sweep", "along", "n_series"),
+    [
+        ({}, "web", 1),
+        ({"model.q": [0, 1], "model.mass_ratio": [1, 10, 100]}, "model.mass_ratio", 2),
+        ({"model.renormalise_preference": [True, False]}, "model.renormalise_preference", 1),
+        ({"kind": {"$a": {}, "b$_$": {"model.q": 1}}}, "kind", 1),
+    ],
+)
+def test_any_sweep_gets_a_figure_with_a_caption(tmp_path, sweep, along, n_series):
+    run_experiment(tmp_path, SMALL | {"sweep": sweep, "replicates": 2})
+    plate = summary_figure(read_table(tmp_path / "summary.csv"))
+    plate.save(tmp_path / "summary")
+    ax = plate.figure.axes[0]
+    assert (ax.get_xlabel(), len(ax.containers)) == (along, n_series)
+    assert (tmp_path / "summary.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "summary.pdf").read_bytes().startswith(b"%PDF")
+    assert "Means of 2 runs" in (tmp_path / "summary.txt").read_text()
+
+
+def test_a_figure_of_failed_runs_says_so(tmp_path):
+    run_experiment(tmp_path, SMALL | {"simulation": {"max_steps": 1}})
+    assert "1 step limit" in summary_figure(read_table(tmp_path / "summary.csv")).caption

@@ -1,0 +1,94 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.linalg import block_diag, expm
+
+from ecostab import InputError, UndefinedWarning
+from ecostab.stability import max_amplification, reactivity, resilience
+
+
+def test_reference_matrices(shared):
+    ours = {
+        "resilience": resilience,
+        "reactivity": reactivity,
+        "rho_max": lambda matrix: max_amplification(matrix).value,
+        "rho_max_squared": lambda matrix: max_amplification(matrix).value ** 2,
+        "t_max": lambda matrix: max_amplification(matrix).time,
+    }
+    cases = json.loads((shared / "reference/matrices.json").read_text()).values()
+    pairs = [
+        (ours[known["quantity"]](case["matrix"]), known["value"])
+        for case in cases
+        for known in case["values"]
+        if known["quantity"] in ours
+    ]
+    assert len(pairs) == 22
+    assert [found for found, _ in pairs] == pytest.approx([value for _, value in pairs], rel=1e-6)
+
+
+@pytest.mark.parametrize("coupling", [2.5, 10, 1e4])
+def test_a_jordan_block_peaks_at_the_closed_form(coupling):
+    time = np.sqrt(1 - 4 / coupling**2)
+    height = np.exp(-time) * (coupling * time + coupling) / 2
+    assert max_amplification([[-1, coupling], [0, -1]]) == pytest.approx((height, time))
+
+
+def test_a_late_narrow_peak_beats_an_early_one():
+    early, late = np.array([[-1, 10], [0, -2.0]]), 1e-3 * np.array([[-1, 10.1], [0, -2]])
+    expected = max_amplification(late)
+    assert max_amplification(block_diag(early, late)) == pytest.approx(expected)
+    assert expected.time > 600
+
+
+def test_the_highest_of_many_peaks_is_found():
+    spin = np.array([[0, 30], [-10, 0.0]])
+    matrix = np.kron([[-0.1, 1], [0, -0.1]], np.eye(2)) + np.kron(np.eye(2), spin)
+    times = np.linspace(8, 12, 20001)
+    envelope = np.linalg.norm(expm(times[:, None, None] * matrix), 2, axis=(1, 2))
+    expected = (envelope.max(), times[envelope.argmax()])
+    assert max_amplification(matrix) == pytest.approx(expected, rel=2e-5)
+
+
+@given(st.integers(2, 6), st.integers(0, 999))
+def test_no_time_beats_the_maximum(size, seed):
+    rng = np.random.default_rng(seed)
+    matrix = rng.normal(size=(size, size)) * 10 ** rng.uniform(-1, 1, (size, size))
+    matrix += (resilience(matrix) - 0.05) * np.eye(size)
+    peak = max_amplification(matrix)
+    times = np.append(np.geomspace(1e-3, 200, 400), peak.time)
+    envelope = np.linalg.norm(expm(times[:, None, None] * matrix), 2, axis=(1, 2))
+    assert envelope.max() == pytest.approx(peak.value, rel=1e-8)
+    assert reactivity(matrix) >= -resilience(matrix)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "expected"),
+    [
+        ([[-3]], 1),
+        ([[0]], 1),
+        ([[1e-3]], np.inf),
+        ([[0, 1], [0, 0]], np.inf),  # neutral, but it grows like t
+        ([[0, 1], [0, -1]], np.sqrt(2)),  # singular
+        ([[0, 4], [-1, 0]], 2),  # an ellipse
+        ([[-1e-9, 4], [-1, -1e-9]], 2),  # a billion peaks of nearly one height
+        (block_diag(-1e12, [[-1e-4, 1e-3], [0, -2e-4]]), 2.56349288),  # badly scaled
+    ],
+)
+def test_awkward_matrices(matrix, expected):
+    assert max_amplification(matrix).value == pytest.approx(expected)
+
+
+def test_what_cannot_be_established_is_missing_with_the_reason():
+    with pytest.warns(UndefinedWarning, match="never repeat"):
+        peak = max_amplification(block_diag([[0, 4], [-1, 0]], [[0, 3], [-1, 0]]))
+    assert np.isnan(peak).all()
+
+
+@pytest.mark.parametrize("indicator", [resilience, reactivity, max_amplification])
+@pytest.mark.parametrize("matrix", [[[1, 2]], [[np.nan]], [[1j]], np.zeros((0, 0)), "A"])
+def test_bad_matrices_are_refused(indicator, matrix):
+    with pytest.raises(InputError, match=r"^matrix: "):
+        indicator(matrix)

@@ -1,0 +1,73 @@
+"""Small webs, and the stages run without Snakemake."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+
+from ecostab import FoodWeb
+from ecostab.io import store
+from ecostab.pipeline.catalogue import STAGES
+from ecostab.pipeline.collect import collect
+from ecostab.pipeline.experiment import Experiment
+from ecostab.pipeline.stages.generate import generate
+from ecostab.pipeline.stages.persist import persist
+from ecostab.pipeline.stages.simulate import simulate
+from ecostab.pipeline.stages.stability import stability
+from ecostab.pipeline.stages.topology import topology
+from ecostab.webs.food_web import adjacency_of
+
+ROOT = Path(__file__).parents[1]
+NICHE = {"source": "niche", "n_species": 12, "connectance": 0.15}
+SMALL = {"webs": NICHE, "model": {"name": "bioenergetic"}, "simulation": {"t_end": 300}}
+
+
+def web_of(n_species, *links):
+    """Links are (resource, consumer)."""
+    return FoodWeb(adjacency_of(n_species, *np.reshape(links, (-1, 2)).T))
+
+
+def chain(length):
+    return FoodWeb(np.eye(length, k=1))
+
+
+def web_from_links(links):
+    """From a table with the columns resource and consumer."""
+    codes, names = pd.factorize(pd.concat([links["resource"], links["consumer"]]))
+    return FoodWeb(adjacency_of(len(names), codes[: len(links)], codes[len(links) :]), names)
+
+
+@st.composite
+def any_web(draw, most=8):
+    size = draw(st.integers(1, most))
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    return FoodWeb(rng.random((size, size)) < draw(st.sampled_from([0.1, 0.2, 0.35, 0.6])))
+
+
+def run_chunk(experiment, number=0, seed=1, empirical=None):
+    def chunk(stage):
+        return experiment.chunk(number, stage, seed)
+
+    made = {"generate": generate(chunk("generate"), empirical)}
+    webs = made["generate"]
+    made["simulate"] = runs = simulate(chunk("simulate"), webs)
+    made["persist"] = persist(webs, runs)
+    made["topology"] = topology(chunk("topology"), webs, made["persist"])
+    made["stability"] = stability(chunk("stability"), webs, runs)
+    return made
+
+
+def run_experiment(folder, values, seed=1, empirical=None):
+    """All stages and the collection, through files. Returns runs.csv."""
+    experiment = Experiment(**values)
+    origin = store.provenance(values, seed, "test")
+    pieces = {}
+    for number in range(experiment.n_chunks):
+        for stage, dataset in run_chunk(experiment, number, seed, empirical).items():
+            path = folder / "chunks" / str(number) / STAGES[stage].file
+            store.save(dataset, path, origin)
+            pieces.setdefault(path.name, []).append(path)
+    labels = [point.labels for point in experiment.points]
+    collect(pieces, labels, experiment.replicates, folder, origin)
+    return pd.read_csv(folder / "runs.csv", float_precision="round_trip")
