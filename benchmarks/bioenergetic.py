@@ -2,7 +2,7 @@
 
 The baseline has a vectorised NumPy right-hand side and restarts on the survivors at each
 extinction. Both run the same niche webs from the same starts, at rtol 1e-6, to t = 4000.
-Accuracy is judged against SciPy's DOP853 at rtol 1e-11, at t = 100: later, chaos parts any two runs.
+Accuracy is judged against SciPy's DOP853 at rtol 1e-11, at t = 100, before chaos parts the runs.
 """
 
 import os

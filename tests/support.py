@@ -70,4 +70,4 @@ def run_experiment(folder, values, seed=1, empirical=None):
             pieces.setdefault(path.name, []).append(path)
     labels = [point.labels for point in experiment.points]
     collect(pieces, labels, experiment.replicates, folder, origin)
-    return pd.read_csv(folder / "runs.csv", float_precision="round_trip")
+    return pd.read_csv(folder / "runs.csv")

@@ -7,6 +7,8 @@ interface. Everything else may change between releases.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ecostab.base import VERSION
+
 if TYPE_CHECKING:
     from ecostab import stability, topology
     from ecostab.base.errors import InputError, UndefinedWarning
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
     from ecostab.webs.food_web import FoodWeb
     from ecostab.webs.generators import cascade_web, niche_web, random_web
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Bioenergetic",

@@ -120,8 +120,8 @@ def test_the_jacobian_matches_finite_differences(web, seed):
 def test_runs_with_extinctions_agree_with_scipy(q, renormalise):
     web, start = cascade_web(8, 0.25, seed=2), np.linspace(0.2, 0.9, 8)
     p = reference.defaults(web, q=np.full(8, q))
-    final, died = reference.run(p, start, 80, 1e-5, renormalise)
-    model = Bioenergetic(q=q, extinction_threshold=1e-5, renormalise_preference=renormalise)
+    final, died = reference.run(p, start, 80, 1e-3, renormalise)
+    model = Bioenergetic(q=q, extinction_threshold=1e-3, renormalise_preference=renormalise)
     run = simulate(web, model, start, 80, rtol=1e-10)
     assert 0 < np.count_nonzero(final) < 8
     assert_allclose(run["final_abundance"], final, rtol=1e-6)

@@ -19,13 +19,13 @@ def test_the_unstable_equilibrium_inside_a_cycle_is_found_from_the_mean():
 
 
 def test_the_community_matrix_of_survivors_matches_finite_differences():
-    web, model = niche_web(15, 0.15, seed=4), Bioenergetic(q=1)
+    web, model = niche_web(15, 0.15, seed=4), Bioenergetic(q=1, interference=1)
     final = simulate(web, model, seed=1)["final_abundance"].values
     alive = final > 0
     assert 2 < alive.sum() < 15
     point = find_equilibrium(survivors_of(model.system(web), alive), [final[alive]], 1e-15)
     final[alive] = point.abundance
-    p = reference.defaults(web, q=np.ones(15))
+    p = reference.defaults(web, q=np.ones(15), c=np.ones(15))
     assert_allclose(reference.rates(final, p), 0, atol=1e-11)
     columns = [
         (reference.rates(final + d, p) - reference.rates(final - d, p))[alive] / (2 * d.sum())

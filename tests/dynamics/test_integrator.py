@@ -78,7 +78,7 @@ def test_sampling_changes_nothing_and_times_may_come_in_any_order():
 
 
 def test_the_mean_and_cv_are_those_of_the_last_quarter():
-    run = simulate(chain(2), Bioenergetic(q=0.1), seed=1, times=np.linspace(3000, 4000, 20001))
+    run = simulate(chain(2), Bioenergetic(q=0), seed=1, times=np.linspace(3000, 4000, 20001))
     late = run["abundance"]
     assert (run["abundance_cv"] > 0.1).all()
     assert_allclose(run["mean_abundance"], late.mean("time"), rtol=0.15)

@@ -25,7 +25,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def runs(folder):
-    return pd.read_csv(folder / "runs.csv", float_precision="round_trip")
+    return pd.read_csv(folder / "runs.csv")
 
 
 def records(folder, *files):

@@ -8,6 +8,16 @@ from ecostab import CleanUp, InputError, cascade_web, niche_web, random_web
 GENERATORS = [niche_web, cascade_web, random_web]
 
 
+def niche_model_connectance(size, connectance):
+    """Its true mean, by quadrature. Ranges stick out past 1, and favour their own species."""
+    grid = (np.arange(150) + 0.5) / 150
+    niche, quantile, place = np.meshgrid(grid, grid, grid, sparse=True)
+    x = stats.beta(1, 1 / (2 * connectance) - 1).ppf(quantile)
+    bottom = place * niche * (1 - x / 2)
+    covered = np.minimum(bottom + x * niche, 1) - bottom
+    return (size - 1) * (size * covered.mean() + np.mean(x / (2 - x))) / size**2
+
+
 def sample(generator, n_species, connectance, clean_up, count):
     rng = np.random.default_rng(7)
     return [generator(n_species, connectance, rng, clean_up=clean_up) for _ in range(count)]
@@ -17,9 +27,11 @@ def sample(generator, n_species, connectance, clean_up, count):
 @pytest.mark.parametrize(("n_species", "connectance"), [(30, 0.15), (60, 0.05), (50, 0.3)])
 def test_raw_webs_hit_their_connectance_in_the_mean(generator, n_species, connectance):
     found = [web.connectance for web in sample(generator, n_species, connectance, "keep", 600)]
-    # The niche model empties the lowest species' range, which is worth about 2C/S² of connectance.
-    bias = 2 * connectance / n_species**2 * (generator is niche_web)
-    assert abs(np.mean(found) + bias - connectance) < 3.5 * stats.sem(found)
+    if generator is niche_web:
+        expected = niche_model_connectance(n_species, connectance)
+        assert expected == pytest.approx(connectance, rel=0.03)
+        connectance = expected
+    assert abs(np.mean(found) - connectance) < 3.5 * stats.sem(found)
 
 
 @pytest.mark.parametrize("generator", GENERATORS)

@@ -51,7 +51,8 @@ def test_one_core_gives_the_results_of_two(finished, tmp_path):
     snakemake(tmp_path, {"experiments": {"mine": MINE}, "results_dir": "out"}, "mine", cores=1)
     one, two = tmp_path / "out/experiments/mine", finished / "results/experiments/mine"
     assert (one / "runs.csv").read_bytes() == (two / "runs.csv").read_bytes()
-    assert len(files := list(one.glob("*.nc"))) == 5
+    files = list(one.glob("*.nc"))
+    assert len(files) == 5
     for file in files:
         xr.testing.assert_identical(store.load(file), store.load(two / file.name))
 
@@ -90,7 +91,7 @@ def test_missing_data_is_told_once_and_picked_up_when_it_comes(tmp_path, request
     assert snakemake(tmp_path, config).count("To supply it") == 1
     assert claim()["verdict"] == "not run"
     assert "webGRAPHS.Rdata: downloads are turned off" in claim()["measured"]
-    assert list(claim().index) == ["paper", "claim", "published", "measured", "interval", "verdict", "figure"]
+    assert " ".join(claim().index) == "paper claim published measured interval verdict figure"
     assert (tmp_path / "results" / claim()["figure"]).exists()
     assert NOTHING in snakemake(tmp_path, config)
 

@@ -7,9 +7,8 @@ from pathlib import Path
 SOURCE = Path(workflow.basedir, "src")
 if SOURCE.is_dir():
     sys.path.insert(0, str(SOURCE))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(SOURCE), os.getenv("PYTHONPATH")])
-    )
+    search_path = filter(None, [str(SOURCE), os.getenv("PYTHONPATH")])
+    os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
 
 from ecostab import InputError
 from ecostab.base.fingerprint import fingerprint

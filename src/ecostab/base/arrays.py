@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ecostab.base.errors import InputError
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.inexact[Any]]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.integer[Any]]

@@ -148,7 +148,7 @@ class Bioenergetic(OdeModel):
             self_limitation=crowding * alpha.diagonal(),
             rivals=rows_of(victim, rival, size),
             competition=crowding[victim] * alpha[victim, rival],
-            saturation=each("half_saturation", links.any(axis=0)) ** (1 + q),
+            saturation=each("half_saturation", links.sum(axis=0) > 0) ** (1 + q),
             interference=np.full(size, self.interference),
             food_species=(foods // size).astype(np.uint32),
             food_q=q_values[foods % size],
@@ -187,8 +187,8 @@ class Bioenergetic(OdeModel):
 
     def _preference(self, web: FoodWeb) -> Floats:
         if isinstance(self.preference, np.ndarray):
-            return self.preference
-        weight = web.adjacency.astype(float)
+            return np.asarray(self.preference, float)
+        weight: Floats = web.adjacency.astype(float)
         if self.preference_skew != 1 and web.n_links:
             level = _levels(web, "preference_skew")[:, None]
             lowest = np.where(web.adjacency, level, level.max()).min(axis=0)

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-import ecostab
+from ecostab.base import VERSION
 from ecostab.base.arrays import Floats, Seed, finite_array, random_stream
 from ecostab.base.errors import InputError
 from ecostab.dynamics.model import Model, Simulation, check_sizes
@@ -30,8 +30,9 @@ def simulate(
     ``abundance`` (time, species). Unless ``status`` is "ok", ``final_abundance`` is NaN and
     ``status_reason`` says why.
 
+    >>> from ecostab import Bioenergetic
     >>> grazing = FoodWeb([[0, 1], [0, 0]], names=["grass", "hare"])
-    >>> run = simulate(grazing, ecostab.Bioenergetic(q=1), seed=1)
+    >>> run = simulate(grazing, Bioenergetic(q=1), seed=1)
     >>> run["status"].item(), run["final_abundance"].round(3).values
     ('ok', array([0.224, 0.347]))
     """
@@ -56,7 +57,7 @@ def simulate(
         attrs={
             "model": model.name,
             "parameters": model.model_dump_json(),
-            "ecostab_version": ecostab.__version__,
+            "ecostab_version": VERSION,
         },
     )
 

@@ -1,6 +1,6 @@
 """Sparse patterns that compiled code can walk by row and cut down to the survivors."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,7 +83,7 @@ def cut(rows: Rows, keep_row: Mask, keep_column: Mask) -> tuple[Rows, Mask]:
 
 
 @helper
-def select(values: Floats, keep: Mask) -> Floats:
+def select(values: NDArray[Any], keep: Mask) -> NDArray[Any]:
     """``values[keep]``, which numba takes seconds longer to compile."""
     chosen = np.empty(values.size, values.dtype)
     count = 0

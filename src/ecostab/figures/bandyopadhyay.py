@@ -1,5 +1,7 @@
 """The figures for Bandyopadhyay & Kar."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -41,7 +43,7 @@ def draw_functional_response(functional_response: pd.DataFrame) -> Plate:
     figure, (intake, risk) = panels(1, 2)
     curves = functional_response.groupby(["interference", "q"])
     for ((c, q), curve), colour in zip(curves, [*shades(len(curves) - 1), COLOURS[1]], strict=True):
-        look = {"color": colour, "linestyle": "--" if c else "-"}
+        look: dict[str, Any] = {"color": colour, "linestyle": "--" if c else "-"}
         intake.plot(
             "biomass", "response", data=curve, label=f"c = {c:g}" if c else f"q = {q:g}", **look
         )
@@ -83,13 +85,12 @@ def draw_trajectories(trajectories: pd.DataFrame) -> Plate:
         titles.append(f"q = {q:g}: {left} of {run['species'].nunique()} species left at the end")
     axes[0].set_ylabel("Biomass (units of K)")
     letter(axes, titles)
-    lines = {line.get_label(): line for ax in axes for line in ax.lines}
-    figure.legend(lines.values(), lines, loc="outside upper center", ncols=3)
+    shared_legend(figure, *axes)
     return Plate(
         figure,
-        "One niche web from one start, under different functional responses. Each line is a species; "
-        "it is extinct once it falls to the foot of the axis. This is the first replicate, not a "
-        "chosen one, and a single run has no sampling error.",
+        "One niche web from one start, under different functional responses. Each line is a "
+        "species; it is extinct once it falls to the foot of the axis. This is the first "
+        "replicate, not a chosen one, and a single run has no sampling error.",
     )
 
 
@@ -103,9 +104,9 @@ def draw_structure(structure: pd.DataFrame) -> Plate:
     return Plate(
         figure,
         "Persistence by the structure of the web and the functional response; q = 0 is type II, "
-        "q = 1 type III, and c = 1 is type II with interference. In 'fed' random webs every consumer "
-        "has a path to a producer; raw ones seldom have a producer at all. Producers lose nothing to "
-        f"metabolism, except where they pay x = 0.5. {sampling(structure)}",
+        "q = 1 type III, and c = 1 is type II with interference. In 'fed' random webs every "
+        "consumer has a path to a producer; raw ones seldom have a producer at all. Producers "
+        f"lose nothing to metabolism, except where they pay x = 0.5. {sampling(structure)}",
     )
 
 
@@ -164,9 +165,9 @@ def draw_complexity(
     letter([cells, *margins], ["Each cell", "Over all S", "Over all C"])
     return Plate(
         figure,
-        "Persistence of niche webs against connectance and richness. (b, c) Lines are least-squares "
-        "fits of a + bx and a + b/x to the single runs, and R² is the share of the runs' variance "
-        f"that each explains. (a) {sampling(complexity)}",
+        "Persistence of niche webs against connectance and richness. (b, c) Lines are "
+        "least-squares fits of a + bx and a + b/x to the single runs, and R² is the share of the "
+        f"runs' variance that each explains. (a) {sampling(complexity)}",
     )
 
 
@@ -206,10 +207,11 @@ def draw_topology(topology: pd.DataFrame) -> Plate:
     letter(axes)
     return Plate(
         figure,
-        "The structure of niche webs before and after their dynamics, beside fresh niche webs of the "
-        f"survivors' number and connectance. Means of {span(niche['n'])} runs, with 95% confidence "
-        f"intervals. In {span(niche['n_unmatched'])} more runs a point, no such niche web could be "
-        "drawn or the descriptor has no value; they are left out of all three series.",
+        "The structure of niche webs before and after their dynamics, beside fresh niche webs of "
+        f"the survivors' number and connectance. Means of {span(niche['n'])} runs, with 95% "
+        f"confidence intervals. In {span(niche['n_unmatched'])} more runs a point, no such niche "
+        "web could be drawn or the descriptor has no value; they are left out of all three "
+        "series.",
     )
 
 
@@ -283,9 +285,9 @@ def draw_empirical(empirical: pd.DataFrame) -> Plate:
     ]
     return Plate(
         figure,
-        "Persistence of empirical webs, lumped into trophic species, beside niche webs. An empirical "
-        "web's runs differ only in their start; each niche run has its own web. Every species "
-        f"without prey is taken as a producer, detritus included. {sampling(*sides)} Data: the "
-        "compilation of J. Borrelli, with the classic webs from J. Dunne; cheddar's Ythan Estuary; "
-        "the polar webs of C. N. de Santana.",
+        "Persistence of empirical webs, lumped into trophic species, beside niche webs. An "
+        "empirical web's runs differ only in their start; each niche run has its own web. Every "
+        f"species without prey is taken as a producer, detritus included. {sampling(*sides)} "
+        "Data: the compilation of J. Borrelli, with the classic webs from J. Dunne; cheddar's "
+        "Ythan Estuary; the polar webs of C. N. de Santana.",
     )

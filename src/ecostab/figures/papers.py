@@ -13,7 +13,7 @@ from ecostab.studies.study import NOT_RUN
 
 
 def draw_paper(paper: str, tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
-    """Each figure has a function ``draw_<figure>``, whose arguments name the tables that it needs."""
+    """A figure is a function ``draw_<figure>``, whose arguments name the tables it needs."""
     module = import_module(f"ecostab.figures.{paper}")
     for name in STUDIES[paper].figures:
         draw = getattr(module, f"draw_{name}")

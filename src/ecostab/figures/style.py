@@ -93,7 +93,7 @@ def intervals(
     """Points with the bars that the columns `name`_low and `name`_high give."""
     value = table[name].to_numpy(float)
     bars = np.abs([value - table[f"{name}_low"], table[f"{name}_high"] - value])
-    look = {
+    look: dict[str, Any] = {
         "color": COLOURS[series % len(COLOURS)],
         "marker": MARKERS[series % len(MARKERS)],
         "markersize": 4,
@@ -116,11 +116,14 @@ def by_category(ax: Axes, groups: dict[str, pd.DataFrame], axis: str, name: str)
     ax.set_xlim(-0.5, len(levels) - 0.5)
 
 
-def shared_legend(figure: Figure, ax: Axes, **options: Any) -> None:
-    handles, labels = ax.get_legend_handles_labels()
-    figure.legend(
-        handles, labels, **{"loc": "outside upper center", "ncols": len(labels)} | options
-    )
+def shared_legend(figure: Figure, *axes: Axes, ncols: int = 0) -> None:
+    """One entry for each label in these panels, above them all."""
+    entries: dict[str, Any] = {}
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    place: Any = "outside upper center"  # which the type stubs do not list
+    figure.legend(entries.values(), entries, loc=place, ncols=ncols or len(entries))
 
 
 def span(counts: pd.Series) -> str:

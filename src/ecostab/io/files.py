@@ -39,6 +39,4 @@ def read_table(path: PathLike) -> "pd.DataFrame":
     """One of ecostab's own CSV files. Only an empty cell is missing: "NA" may be a name."""
     import pandas as pd
 
-    return pd.read_csv(
-        path, keep_default_na=False, na_values=[""], float_precision="round_trip", low_memory=False
-    )
+    return pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False)

@@ -9,7 +9,7 @@ from typing import Any
 import netCDF4
 import xarray as xr
 
-import ecostab
+from ecostab.base import VERSION
 from ecostab.base.errors import InputError
 from ecostab.io.files import PathLike, whole_file
 from ecostab.io.ragged import RAGGED
@@ -20,7 +20,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "snakemake")
 
 
 def provenance(config: Mapping[str, Any], seed: int, code: str) -> dict[str, Any]:
-    versions = {"ecostab": ecostab.__version__, "python": platform.python_version()}
+    versions = {"ecostab": VERSION, "python": platform.python_version()}
     versions |= {library: version(library) for library in _LIBRARIES}
     return {
         "config": json.dumps(config),
@@ -88,7 +88,7 @@ def _is_joined(dim: str) -> bool:
     return dim == "run" or dim in RAGGED
 
 
-def _append(variable: netCDF4.Variable, target: netCDF4.Dataset, offsets: dict[str, int]) -> None:
+def _append(variable: Any, target: netCDF4.Dataset, offsets: dict[str, int]) -> None:
     if variable.name not in target.variables:
         attrs = dict(variable.__dict__)
         target.createVariable(

@@ -16,7 +16,7 @@ from ecostab.dynamics.system import linearise
 from ecostab.io.ragged import unpack
 from ecostab.pipeline.summary import Estimate, mean_of, share_of
 from ecostab.studies.claims import Finding, NotRun, above, below, nonzero
-from ecostab.studies.statistics import Line, bootstrap, fit_line
+from ecostab.studies.statistics import Line, bootstrap, fit_line, quartiles
 from ecostab.studies.study import Results, Study
 from ecostab.webs.food_web import FoodWeb
 
@@ -119,7 +119,7 @@ def marginals(results: Results) -> pd.DataFrame:
 
 @STUDY.table
 def topology(results: Results) -> pd.DataFrame:
-    """Descriptors before and after, over the runs in which the survivors have a niche counterpart."""
+    """Descriptors before and after, in the runs whose survivors have a niche counterpart."""
     rows = []
     for (structure, response), runs in results.ok("structure").groupby(
         ["structure", "response"], sort=False
@@ -146,7 +146,7 @@ def stability(results: Results) -> pd.DataFrame:
             row |= share_of(runs["equilibrium"] == case).columns(case.replace(" ", "_"))
         stable = runs[runs["equilibrium"] == "stable"]
         for name in ("resilience", "reactivity", "max_amplification"):
-            row |= Estimate(*stable[name].quantile([0.5, 0.25, 0.75]), n=0).columns(name)
+            row |= quartiles(stable[name]).columns(name)
         rows.append(row | {"n_stable": len(stable)})
     return pd.DataFrame(rows)
 
@@ -394,7 +394,7 @@ def lower_consumers(results: Results) -> list[Finding]:
     "Empirical webs are more persistent than niche webs of their size and connectance",
     published="assumed, not tested",
     figure="empirical",
-    rule="The 95% interval of the mean difference, with each empirical web as one sample, is above 0.",
+    rule="With each empirical web as one sample, the 95% interval of the difference is above 0.",
     note="Many of the webs share a study, so the interval is too narrow.",
 )
 def real_webs_persist_better(results: Results) -> list[Finding]:

@@ -44,3 +44,9 @@ def bootstrap(statistic: Callable[[Indices], float], strata: ArrayLike) -> Estim
     resampled = [statistic(order[first + rng.integers(size)]) for _ in range(_RESAMPLES)]
     low, high = np.percentile(resampled, [2.5, 97.5], method="inverted_cdf")
     return Estimate(statistic(np.arange(len(codes))), float(low), float(high), int(sizes.min()))
+
+
+def quartiles(values: pd.Series) -> Estimate:
+    """The median, with the quartiles for its bounds."""
+    median, low, high = values.quantile([0.5, 0.25, 0.75])
+    return Estimate(median, low, high, int(values.count()))

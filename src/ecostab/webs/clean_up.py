@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 from ecostab.base.arrays import Mask
 from ecostab.base.errors import InputError, suggest
 from ecostab.base.settings import Count, NonNegative, Settings
-from ecostab.webs.food_web import FoodWeb, fed, first_twins, isolated
+from ecostab.webs.food_web import FoodWeb, fed, first_twins, isolated, without_prey
 
 
 class CleanUp(Settings):
@@ -33,7 +33,7 @@ class CleanUp(Settings):
         return f"{self.isolated} isolated, {self.duplicate} duplicate, {self.unfed} unfed"
 
     def to_redraw(self, adjacency: Mask) -> Mask:
-        producers = ~adjacency.any(axis=0)
+        producers = without_prey(adjacency)
         faulty = np.zeros(len(adjacency), bool)
         if self.isolated == "redraw":
             faulty |= isolated(adjacency)

@@ -37,7 +37,7 @@ class FoodWeb:
     ) -> None:
         self._adjacency = _links(adjacency)
         self._names = None if names is None else _names(names, self.n_species)
-        no_prey = ~self._adjacency.any(axis=0)
+        no_prey = without_prey(self._adjacency)
         self._producers = no_prey if producers is None else self._mask(producers, "producers")
         if (self._producers & ~no_prey).any():
             raise InputError("marks a species that has prey. Unmark it.", "producers")
@@ -131,6 +131,10 @@ def adjacency_of(n_species: int, resources: ArrayLike, consumers: ArrayLike) -> 
     adjacency = np.zeros((n_species, n_species), bool)
     adjacency[np.asarray(resources, int), np.asarray(consumers, int)] = True
     return adjacency
+
+
+def without_prey(adjacency: Mask) -> Mask:
+    return np.logical_not(adjacency.any(axis=0))
 
 
 def fed(adjacency: Mask, producers: Mask) -> Mask:

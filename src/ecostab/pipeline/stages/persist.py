@@ -7,7 +7,7 @@ from ecostab.base.variables import OK, Record, Variable, count, index, reasons_t
 from ecostab.io.ragged import WEB_VARIABLES, pack, stored_web, unpack, web_record
 from ecostab.webs.food_web import count_components, fed
 
-_TIMES = {"first": np.min, "median": np.median, "last": np.max}
+_TIMES = {"first": 0, "median": 0.5, "last": 1}
 
 VARIABLES = {
     "persistence": Variable("relative persistence, S_P/S"),
@@ -59,9 +59,9 @@ def _survivors(initial: Record, run: Record) -> Record:
         record["persistent_connectance"] = web.connectance
     else:
         reasons["persistent_connectance"] = "no survivors"
-    for which, statistic in _TIMES.items():
+    for which, quantile in _TIMES.items():
         if alive.all():
             reasons[f"{which}_extinction"] = "no extinctions"
         else:
-            record[f"{which}_extinction"] = statistic(run["extinction_time"][~alive])
+            record[f"{which}_extinction"] = np.quantile(run["extinction_time"][~alive], quantile)
     return record | {"persistent_missing": reasons_text(reasons)}
