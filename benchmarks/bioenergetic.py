@@ -77,9 +77,11 @@ def ours(web: ecostab.FoodWeb, q: float, start: Floats, t_end: float) -> Floats:
 
 
 def timed(run: Callable[[], Floats]) -> tuple[float, Floats]:
-    began = time.process_time()
-    result = run()
-    return time.process_time() - began, result
+    """The mean time of as many calls as fill a fifth of a second, and their result."""
+    began, calls = time.process_time(), 0
+    while (spent := time.process_time() - began) < 0.2:
+        result, calls = run(), calls + 1
+    return spent / calls, result
 
 
 def compare(n_species: int, q: float, seed: int) -> dict[str, float]:

@@ -66,6 +66,8 @@ def implicit_step(system: System, time: float, length: float, step: Step) -> Non
     matrix = jacobian(system, time, state)
     for i in range(size):
         matrix[i, i] -= 1 / (_GAMMA * length)
+        for j in range(i):
+            matrix[i, j], matrix[j, i] = matrix[j, i], matrix[i, j]
     pivots = np.empty(size, np.int64)
     _factorise(matrix, pivots)
 
@@ -105,7 +107,7 @@ def _factorise(matrix: Floats, pivots: Indices) -> None:
             if abs(matrix[i, k]) > abs(matrix[pivot, k]):
                 pivot = i
         pivots[k] = pivot
-        for j in range(k, size):
+        for j in range(size if pivot != k else 0):
             matrix[k, j], matrix[pivot, j] = matrix[pivot, j], matrix[k, j]
         above = matrix[k, k + 1 :]
         for i in range(k + 1, size):
@@ -118,12 +120,15 @@ def _factorise(matrix: Floats, pivots: Indices) -> None:
 
 @hot
 def _solve(factors: Floats, pivots: Indices, x: Floats) -> None:
+    """Solve with the transpose of what was factorised, which reads the factors along their rows."""
     for k in range(x.size):
-        x[k], x[pivots[k]] = x[pivots[k]], x[k]
-        known, rest, column = x[k], x[k + 1 :], factors[k + 1 :, k]
-        for i in range(rest.size):
-            rest[i] -= column[i] * known
-    for k in range(x.size - 1, -1, -1):
         x[k] = known = x[k] / factors[k, k]
+        rest, row = x[k + 1 :], factors[k, k + 1 :]
+        for i in range(rest.size):
+            rest[i] -= row[i] * known
+    for k in range(x.size - 1, -1, -1):
+        known, row = x[k], factors[k]
         for i in range(k):
-            x[i] -= factors[i, k] * known
+            x[i] -= row[i] * known
+    for k in range(x.size - 1, -1, -1):
+        x[k], x[pivots[k]] = x[pivots[k]], x[k]

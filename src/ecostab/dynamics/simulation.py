@@ -1,5 +1,8 @@
 """One run of one model on one web."""
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -45,21 +48,35 @@ def simulate(
     check_sizes(model, web.n_species)
     record = model.run(web, simulation, _times(times, simulation.t_end), random_stream(seed))
 
-    values = {}
-    for name, variable in model.variables.items():
-        if name in record or "sample" not in variable.dims:
-            value = record[name] if name in record else np.full(web.n_species, np.nan)
-            dims = ["time" if dim == "sample" else dim for dim in variable.dims]
-            values[name] = xr.Variable(dims[::-1], np.transpose(value), variable.attrs)
-    return xr.Dataset(
-        values,
-        coords={"species": web.names},
-        attrs={
-            "model": model.name,
-            "parameters": model.model_dump_json(),
-            "ecostab_version": VERSION,
-        },
+    blank = _blank(type(model), tuple(web.names), tuple(record.get("time", ())))
+    run = blank.copy(
+        data={
+            name: np.transpose(record[str(name)]) if name in record else np.full(v.shape, np.nan)
+            for name, v in blank.variables.items()
+            if name not in blank.dims
+        }
     )
+    run.attrs = {
+        "model": model.name,
+        "parameters": model.model_dump_json(),
+        "ecostab_version": VERSION,
+    }
+    return run
+
+
+@lru_cache(maxsize=8)
+def _blank(model: type[Model], names: tuple[str, ...], times: tuple[float, ...]) -> xr.Dataset:
+    """A result's layout. Building one takes as long as a small web's run, so ensembles reuse it."""
+    coords: dict[str, Any] = {"species": list(names)}
+    if times:
+        coords["time"] = np.array(times)
+    variables = {}
+    for name, variable in model.variables.items():
+        dims = ["time" if dim == "sample" else dim for dim in variable.dims[::-1]]
+        if coords.keys() >= set(dims):
+            empty = np.broadcast_to(np.nan, [len(coords[dim]) for dim in dims])
+            variables[name] = (dims, coords.get(name, empty), variable.attrs)
+    return xr.Dataset(variables, {"species": coords["species"]})
 
 
 def _times(times: ArrayLike | None, t_end: float) -> Floats:

@@ -43,7 +43,7 @@ class Propagator:
 
     def at(self, time: float) -> Floats:
         ticks, rest = divmod(time, self.tick)
-        result = self.identity + self._series(rest)
+        result: Floats = self.identity + self._series(rest)
         for rung in range(int(ticks).bit_length()):
             if int(ticks) >> rung & 1:
                 result = self.advance(result, rung)
