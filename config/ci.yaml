@@ -14,6 +14,19 @@ papers:
     empirical:
       webs: {name: [classic, arctic]}
       replicates: 2
+  palamara:
+    table: {replicates: 5}
+    projections:
+      sweep: {webs.links_per_species: [1, 4, 12]}
+      replicates: 5
+    classic: {replicates: 2}
+    steady:
+      sweep: {webs.links_per_species: [1, 1.5, 2, 3, 4, 5]}
+      replicates: 6
+    large:
+      sweep: {webs.n_species: [100]}
+      replicates: 3
+    checks: {replicates: 3}
 
 experiments:
   body_mass:

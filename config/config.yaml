@@ -22,6 +22,7 @@ papers:
           q = 0.2: {model.q: 0.2}
           q = 1: {model.q: 1}
           c = 1: {model.q: 0, model.interference: 1}
+      topology: {descriptors: roles}
       replicates: 200
       chunk_size: 1250
 
@@ -31,7 +32,7 @@ papers:
       sweep:
         webs.n_species: [30, 60]
         model.q: [0, 0.05, 0.1, 0.2, 0.5, 1]
-      topology: &no_counterparts {niche_webs: 0}
+      topology: &roles_only {descriptors: roles, niche_webs: 0}
       replicates: 100
       chunk_size: 1200
 
@@ -41,7 +42,7 @@ papers:
       sweep:
         webs.n_species: [30, 60]
         model.interference: [0, 0.25, 0.5, 1, 2]
-      topology: *no_counterparts
+      topology: *roles_only
       replicates: 100
 
     # S and C each span a fivefold range, so that neither is favoured in the variance it explains.
@@ -51,7 +52,7 @@ papers:
       sweep:
         webs.n_species: [20, 40, 60, 80, 100]
         webs.connectance: [0.05, 0.1, 0.15, 0.2, 0.25]
-      topology: *no_counterparts
+      topology: *roles_only
       replicates: 60
       chunk_size: 750
 
@@ -60,7 +61,7 @@ papers:
       model: *bioenergetic
       sweep:
         model.preference_skew: [0.1, 0.3, 1, 3, 10]
-      topology: *no_counterparts
+      topology: *roles_only
       replicates: 200
 
     empirical:
@@ -70,7 +71,7 @@ papers:
         origin:
           empirical: {}
           niche: {webs.niche_counterpart: true}
-      topology: *no_counterparts
+      topology: {niche_webs: 0}
       replicates: 8
       chunk_size: 424
 
@@ -78,5 +79,84 @@ papers:
       webs: *niche
       model: *bioenergetic
       simulation: {t_end: 400, samples: 801}
+      skip: [topology, stability]
       sweep:
         model.q: [0, 0.2]
+
+  # Palamara, Zlatić & Caldarelli, "Population Dynamics on Complex Food Webs".
+  palamara:
+    # Table 1, and niche webs of each web's own size.
+    table:
+      webs:
+        source: empirical
+        name: classic
+        clean_up: &as_published {isolated: drop, duplicate: merge, unfed: keep, tolerance: null}
+      topology: &projections {descriptors: [projections, links_per_species], niche_webs: 0}
+      sweep:
+        origin:
+          empirical: {}
+          niche: {webs.niche_counterpart: true}
+      replicates: 100
+      chunk_size: 1400
+
+    projections:
+      webs: {n_species: 100}
+      topology: *projections
+      sweep:
+        structure:
+          niche: {webs.source: niche, webs.clean_up: *as_published}
+          random: {webs.source: random, webs.clean_up: keep}
+        webs.links_per_species: [1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12]
+      replicates: 100
+      chunk_size: 2000
+
+    classic:
+      webs: {source: empirical, name: classic}
+      model: &competition {name: competition}
+      # Some growth rates are drawn near 0, and those species take very long to settle.
+      simulation: &until_settled {t_end: 1e8}
+      skip: [topology]
+      sweep:
+        run_for:
+          verdict: {}
+          figure: {simulation.t_end: 60, simulation.samples: 241}
+      replicates: 20
+
+    steady:
+      webs: &sparse_niche {source: niche, clean_up: *as_published}
+      model: *competition
+      simulation: *until_settled
+      skip: &outcome_only [topology, stability]
+      sweep:
+        webs.n_species: [20, 40, 60]
+        webs.links_per_species: [1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6]
+      replicates: 100
+      chunk_size: 1500
+
+    # y grows with the number of basal species, so large webs cannot meet the paper's limit of 10.
+    large:
+      webs: *sparse_niche
+      model: {name: competition, max_renewability: null}
+      simulation: *until_settled
+      skip: *outcome_only
+      sweep:
+        webs.n_species: [100, 200, 500]
+        webs.links_per_species: [2, 4, 6, 8, 10, 12]
+      replicates: 12
+      chunk_size: 108
+
+    # The same webs, with one thing changed at a time.
+    checks:
+      webs: {source: niche, n_species: 40, clean_up: *as_published}
+      model: *competition
+      simulation: *until_settled
+      skip: *outcome_only
+      sweep:
+        webs.links_per_species: [2, 3, 4]
+        variant:
+          default: {}
+          equal rates: {model.growth_rate: 0.25}
+          random start: {model.start_spread: 0.9}
+          adaptive: {model.growth_rate: 0.25, simulation.t_end: 2000}
+          rk4: {model.growth_rate: 0.25, simulation.t_end: 2000, simulation.fixed_step: 0.1}
+      replicates: 50

@@ -21,10 +21,10 @@ from ecostab.dynamics.registry import MODELS
 from ecostab.pipeline.catalogue import STAGES
 from ecostab.pipeline.config import Config
 from ecostab.pipeline.experiment import Experiment
-from ecostab.pipeline.sources import Empirical, Generated
+from ecostab.pipeline.sources import Empirical, Generated, Given
 from ecostab.pipeline.stages.stability import Stability
 from ecostab.pipeline.stages.topology import Topology
-from ecostab.topology.structure import DESCRIPTORS
+from ecostab.topology.descriptors import DESCRIPTORS
 from ecostab.webs.clean_up import CleanUp
 
 ROOT = Path(__file__).parents[1]
@@ -34,6 +34,7 @@ SECTIONS = {
     "An experiment": Experiment,
     "`webs`, generated": Generated,
     "`webs`, empirical": Empirical,
+    "`webs`, given": Given,
     "`clean_up`": CleanUp,
     "`simulation`": Simulation,
     "`topology`": Topology,
@@ -75,11 +76,11 @@ def from_code() -> dict[str, str]:
     stored = {stage.file: dict(stage.variables) for stage in STAGES.values()}
     for model in MODELS.values():
         stored["runs.nc"] |= model.variables
-    meanings = ((f"`{name}`", d.variable.meaning) for name, d in DESCRIPTORS.items())
+    meanings = ((f"`{name}`", d.group, d.variable.meaning) for name, d in DESCRIPTORS.items())
     return {
         "config": "\n\n".join(f"### {title}\n\n{keys(kind)}" for title, kind in SECTIONS.items()),
         "variables": "\n\n".join(f"### {file}\n\n{variables(v)}" for file, v in stored.items()),
-        "descriptors": table(["Descriptor", "Meaning"], meanings),
+        "descriptors": table(["Descriptor", "Group", "Meaning"], meanings),
         **{name: keys(model) for name, model in MODELS.items()},
     }
 

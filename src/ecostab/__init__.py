@@ -13,7 +13,10 @@ if TYPE_CHECKING:
     from ecostab import stability, topology
     from ecostab.base.errors import InputError, UndefinedWarning
     from ecostab.dynamics.bioenergetic import Bioenergetic
+    from ecostab.dynamics.competition import Competition
+    from ecostab.dynamics.lotka_volterra import LotkaVolterra
     from ecostab.dynamics.simulation import simulate
+    from ecostab.figures.web import draw_web
     from ecostab.webs.clean_up import CleanUp
     from ecostab.webs.food_web import FoodWeb
     from ecostab.webs.generators import cascade_web, niche_web, random_web
@@ -23,10 +26,13 @@ __version__ = VERSION
 __all__ = [
     "Bioenergetic",
     "CleanUp",
+    "Competition",
     "FoodWeb",
     "InputError",
+    "LotkaVolterra",
     "UndefinedWarning",
     "cascade_web",
+    "draw_web",
     "niche_web",
     "random_web",
     "simulate",
@@ -38,6 +44,9 @@ __all__ = [
 _HOMES = {
     "Bioenergetic": "dynamics.bioenergetic",
     "CleanUp": "webs.clean_up",
+    "Competition": "dynamics.competition",
+    "LotkaVolterra": "dynamics.lotka_volterra",
+    "draw_web": "figures.web",
     "FoodWeb": "webs.food_web",
     "InputError": "base.errors",
     "UndefinedWarning": "base.errors",

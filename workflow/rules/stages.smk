@@ -89,8 +89,8 @@ rule extract_persistent_webs:
 rule measure_topology:
     """Stage 4: structure before and after, beside niche webs."""
     input:
+        unpack(plan.survivors_for),
         webs=plan.piece("generate"),
-        persistent=plan.piece("persist"),
     output:
         plan.piece("topology"),
     params:

@@ -4,6 +4,7 @@ import reprlib
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -88,7 +89,9 @@ NonNegative = Annotated[Number, Field(ge=0)]
 Count = Annotated[Whole, Field(ge=1)]
 
 
-def _values_in(*dimensions: int, words: tuple[str, ...] = ()) -> Callable[[Any], Any]:
+def _values_in(
+    *dimensions: int, words: tuple[str, ...] = (), signed: bool = False
+) -> Callable[[Any], Any]:
     shapes = {0: "a number", 1: "a list with a value per species", 2: "a square matrix"}
     remedy = "Give " + " or ".join([*map(repr, words), *(shapes[d] for d in dimensions)]) + "."
 
@@ -101,7 +104,7 @@ def _values_in(*dimensions: int, words: tuple[str, ...] = ()) -> Callable[[Any],
             raise InputError(f"is {reprlib.repr(value)}. {remedy}") from None
         if array.ndim not in dimensions or len(set(array.shape)) > 1:
             raise InputError(f"is {reprlib.repr(value)}. {remedy}")
-        if (array < 0).any():
+        if not signed and (array < 0).any():
             raise InputError(f"holds {array.min():g}. Give values of 0 or more.")
         array.flags.writeable = False
         return array if array.ndim else float(array)
@@ -115,3 +118,19 @@ PerSpecies = Annotated[float | Floats, PlainValidator(_values_in(0, 1)), _AS_LIS
 PerLink = Annotated[float | Floats, PlainValidator(_values_in(0, 1, 2)), _AS_LISTS]
 PerPair = Annotated[float | Floats, PlainValidator(_values_in(0, 2)), _AS_LISTS]
 EqualOrPerLink = Annotated[str | Floats, PlainValidator(_values_in(2, words=("equal",))), _AS_LISTS]
+Matrix = Annotated[Floats, PlainValidator(_values_in(2)), _AS_LISTS]
+SignedPerSpecies = Annotated[
+    float | Floats, PlainValidator(_values_in(0, 1, signed=True)), _AS_LISTS
+]
+SignedMatrix = Annotated[Floats, PlainValidator(_values_in(2, signed=True)), _AS_LISTS]
+
+
+def check_sizes(settings: Settings, n_species: int, owner: str = "the web") -> None:
+    """Refuse per-species or per-link values that were meant for a web of another size."""
+    for key, value in settings:
+        if isinstance(value, np.ndarray) and len(value) != n_species:
+            raise InputError(
+                f"has values for {len(value)} species, but {owner} has {n_species}. "
+                "Give one for each species, or a single number.",
+                key,
+            )

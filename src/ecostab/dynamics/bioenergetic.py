@@ -116,6 +116,9 @@ class Bioenergetic(OdeModel):
     def default_start(self, web: FoodWeb, rng: np.random.Generator) -> Floats:
         return rng.uniform(0.05, 1, web.n_species)
 
+    def abundance_scale(self, web: FoodWeb) -> float:
+        return float(np.max(self.carrying_capacity, initial=0))
+
     def system(self, web: FoodWeb) -> "_Equations":
         size, producers, links = web.n_species, web.producers, web.adjacency
         consumer, resource = np.nonzero(links.T)

@@ -23,7 +23,12 @@ class Equilibrium(NamedTuple):
     @property
     def jacobian(self) -> Floats:
         """The community matrix: [i, j] is the effect of j's abundance on i's rate of change."""
-        return self.relative_jacobian * self.abundance[:, None] / self.abundance
+        return in_abundance(self.relative_jacobian, self.abundance)
+
+
+def in_abundance(relative: Floats, abundance: Floats) -> Floats:
+    """A matrix of effects between log abundances, as one between abundances."""
+    return relative * abundance[:, None] / abundance
 
 
 def find_equilibrium(system: System, guesses: list[Floats], threshold: float) -> Equilibrium:

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.base.arrays import Floats, Indices
-from ecostab.base.jit import helper, kernel
+from ecostab.base.jit import helper, hot, kernel
 from ecostab.dynamics.rosenbrock import implicit_step
-from ecostab.dynamics.runge_kutta import explicit_step, is_stiff
+from ecostab.dynamics.runge_kutta import classic_step, explicit_step, is_stiff
 from ecostab.dynamics.sparse import select
-from ecostab.dynamics.step import blank_step, first_crossing, interpolate, scaled_error
+from ecostab.dynamics.step import Step, blank_step, first_crossing, interpolate, scaled_error
 from ecostab.dynamics.system import System, among, derivative, jacobian
 
 FINISHED, DIVERGED, STEP_LIMIT, STEP_COLLAPSED, _EXTINCTION, _RUNNING = range(6)
@@ -32,6 +32,8 @@ class Limits(NamedTuple):
     floor: float  # a component that falls to this is extinct
     ceiling: float  # a component that passes this ends the run
     max_steps: int
+    n_passengers: int = 0  # trailing components that are no species, and have no floor or ceiling
+    fixed_step: float = 0.0  # if given, classic RK4 steps of this length, with no error control
     longest_implicit: float = np.inf
 
 
@@ -42,6 +44,13 @@ class Progress(NamedTuple):
     n_sampled: int
     length: float  # of the next step
     break_even: float  # the least length at which implicit steps pay; 0 while they are explicit
+
+
+class _Pace(NamedTuple):
+    length: float
+    break_even: float
+    last_error: float
+    next_trial: int  # the step at which to look for stiffness again
 
 
 class Solution(NamedTuple):
@@ -82,7 +91,7 @@ def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> 
     while progress.outcome == _EXTINCTION:
         alive = np.empty(state.size, np.bool_)
         for i in range(state.size):
-            alive[i] = state[i] > limits.floor
+            alive[i] = state[i] > limits.floor or i >= state.size - limits.n_passengers
             if not alive[i]:
                 extinction_time[species[i]] = progress.time
         system, state, species = among(system, alive), select(state, alive), select(species, alive)
@@ -107,50 +116,41 @@ def _advance(
 ) -> Progress:
     """Move `state` on, in place, to the next extinction or the end of the run."""
     _, time, n_steps, n_sampled, length, break_even = progress
+    n_species = state.size - limits.n_passengers
     step = blank_step(state)
     derivative(system, time, state, step.stages[0])
-    implicit_cost = 3 + state.size / 16  # in explicit steps, roughly
-    outcome, last_error, next_trial = _RUNNING, 1e-4, n_steps
+    pace = _Pace(limits.fixed_step or length, break_even, 1e-4, n_steps)
+    outcome = _RUNNING if time < limits.t_end else FINISHED
 
     while outcome == _RUNNING:
-        if time >= limits.t_end or n_steps >= limits.max_steps or time + length == time:
-            outcome = STEP_LIMIT if n_steps >= limits.max_steps else STEP_COLLAPSED
-            outcome = FINISHED if time >= limits.t_end else outcome
-            break
-        if break_even:
-            length = min(length, limits.longest_implicit)
-        if length < break_even:
-            length, break_even = break_even / implicit_cost, 0.0
-            next_trial = n_steps + int(8 * implicit_cost)
-        end = min(time + length, limits.t_end)
+        end = min(time + pace.length, limits.t_end)
         taken = end - time
+        if n_steps >= limits.max_steps or not taken:
+            outcome = STEP_LIMIT if taken else STEP_COLLAPSED
+            break
         n_steps += 1
-        if break_even:
-            implicit_step(system, time, taken, step)
+        if limits.fixed_step:
+            if not classic_step(system, time, taken, step):
+                outcome = DIVERGED
+                break
         else:
-            explicit_step(system, time, taken, step)
-
-        error = max(scaled_error(step, limits.rtol, limits.atol), 1e-10)
-        if error > 1:
-            length = taken * max(0.2, 0.9 * error**-0.25)
-            step.stages[1:].fill(0.0)  # or a zero weight would carry a NaN into the next attempt
-            continue
-        if break_even:
-            length = max(taken * min(5.0, 0.9 * error**-0.25), length if end == limits.t_end else 0)
-        else:
-            # Weighing in the last error stops the step from swinging where stability limits it.
-            length = taken * min(
-                5.0, 0.9 * np.exp(0.04 * np.log(last_error) - 0.17 * np.log(error))
+            if pace.break_even:
+                implicit_step(system, time, taken, step)
+            else:
+                explicit_step(system, time, taken, step)
+            error = scaled_error(step, limits.rtol, limits.atol)
+            pace = _next_pace(
+                pace, step, error, min(pace.length, limits.t_end - time), n_steps, limits
             )
-            last_error = max(error, 1e-4)
-            if n_steps >= next_trial:
-                next_trial = n_steps + 4
-                if is_stiff(step.stages):
-                    length = break_even = implicit_cost * length
+            if error > 1:
+                step.stages[1:].fill(0.0)  # or a zero weight would carry a NaN into the next try
+                continue
 
-        victim, share = first_crossing(step, limits.floor)
+        victim, share = first_crossing(step, limits.floor, n_species)
         if victim >= 0:
-            end, outcome = time + share * taken, _EXTINCTION
+            end, outcome = min(time + share * taken, end), _EXTINCTION
+        elif end == limits.t_end:
+            outcome = FINISHED
         while n_sampled < times.size and times[n_sampled] <= end:
             at = (times[n_sampled] - time) / taken
             for i in range(state.size):
@@ -161,8 +161,35 @@ def _advance(
         for i in range(state.size):
             state[i] = step.end[i] if victim < 0 else interpolate(step, i, share)
             step.stages[0, i] = step.stages[6, i]
-            if state[i] > limits.ceiling:
+            if state[i] > limits.ceiling and i < n_species:
                 outcome = DIVERGED
         if victim >= 0:
             state[victim] = limits.floor
-    return Progress(outcome, time, n_steps, n_sampled, length, break_even)
+    return Progress(outcome, time, n_steps, n_sampled, pace.length, pace.break_even)
+
+
+@hot
+def _next_pace(
+    pace: _Pace, step: Step, error: float, taken: float, n_steps: int, limits: Limits
+) -> _Pace:
+    """The length and the method of the next step, after one of this error."""
+    length, break_even, last_error, next_trial = pace
+    implicit_cost = 3 + step.start.size / 16  # in explicit steps, as measured
+    error = max(error, 1e-10)
+    if error > 1 or break_even:
+        length = taken * min(5.0, max(0.2, 0.9 * error**-0.25))
+        if error <= 1 and taken < pace.length:  # cut short by the end of the run
+            length = max(length, pace.length)
+    else:
+        # Weighing in the last error stops the step from swinging where stability limits it.
+        length = taken * min(5.0, 0.9 * np.exp(0.04 * np.log(last_error) - 0.17 * np.log(error)))
+        last_error = max(error, 1e-4)
+        if n_steps >= next_trial:
+            next_trial = n_steps + 4
+            if is_stiff(step.stages):
+                length = break_even = implicit_cost * length
+    if break_even:
+        length = min(length, limits.longest_implicit)
+    if length < break_even:
+        return _Pace(break_even / implicit_cost, 0.0, last_error, n_steps + int(8 * implicit_cost))
+    return _Pace(length, break_even, last_error, next_trial)

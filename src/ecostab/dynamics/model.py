@@ -1,17 +1,20 @@
 """What the pipeline asks of a model, and what all models of differential equations share."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
-from ecostab.base.arrays import Floats
+from ecostab.base.arrays import Floats, finite_array
 from ecostab.base.errors import InputError
-from ecostab.base.settings import Count, Number, PerSpecies, Positive, Settings, Whole
+from ecostab.base.settings import Count, Number, PerSpecies, Positive, Settings, Whole, check_sizes
 from ecostab.base.variables import OK, Record, Variable, Variables, count, text
 from ecostab.dynamics import integrator
-from ecostab.dynamics.system import System
+from ecostab.dynamics.equilibrium import in_abundance
+from ecostab.dynamics.system import System, linearise
+from ecostab.topology.renewability import Renewability
 from ecostab.webs.food_web import FoodWeb
 
 # Means and trends are taken over the last quarter of a run. Each sample is shifted within its own
@@ -19,7 +22,8 @@ from ecostab.webs.food_web import FoodWeb
 _SPACING = (np.arange(128) + np.arange(128) ** 2 * np.sqrt(2) % 1) / 128
 _CENTRED = _SPACING - _SPACING.mean()
 
-_CEILING = 1e9  # times the largest start, or 1: far above any capacity, far below overflow
+_CEILING = 1e9  # times the largest start or capacity
+_RUNAWAY = 1e4  # likewise: a step that collapses above this was chasing a finite-time blow-up
 
 _FAILURES = {
     integrator.DIVERGED: ("diverged", "an abundance grew without bound"),
@@ -39,6 +43,8 @@ class Simulation(Settings):
     """Starting abundances; null for the model's own."""
     max_steps: Count = 2_000_000
     """A run that needs more steps ends with the status `step limit`."""
+    fixed_step: Positive | None = None
+    """Take classic RK4 steps of this length, with no error control, in place of adaptive ones."""
     samples: Annotated[Whole, Field(ge=0)] = 0
     """Evenly spaced times at which to store the trajectory; 0 stores none."""
 
@@ -57,6 +63,18 @@ class Model(Settings):
         ),
     }
 
+    def realised(self, web: FoodWeb, rng: np.random.Generator) -> Self:
+        """This model with any random parameters drawn, for one run."""
+        return self
+
+    def web_filter(self) -> Renewability | None:
+        """What a generated web must meet, or be drawn again."""
+        return None
+
+    def food_web(self) -> FoodWeb:
+        """The web that the parameters imply, for a model that brings its own."""
+        raise InputError(f"is missing, and the {self.name} model needs it. Add it.", "webs")
+
     @abstractmethod
     def run(
         self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
@@ -72,6 +90,8 @@ class OdeModel(Model):
     """
 
     stages = (*Model.stages, "stability")
+    # Quantities that start at 0 and are integrated after the species, by their variables' names.
+    passengers: ClassVar[tuple[str, ...]] = ()
     variables = {  # noqa: RUF012
         **Model.variables,
         "time_reached": Variable("time at which the run ended", "model time"),
@@ -96,47 +116,69 @@ class OdeModel(Model):
     @abstractmethod
     def default_start(self, web: FoodWeb, rng: np.random.Generator) -> Floats: ...
 
+    @abstractmethod
+    def abundance_scale(self, web: FoodWeb) -> float:
+        """The order of the largest abundance that the parameters lead one to expect."""
+
+    def jacobian(self, web: FoodWeb, abundance: ArrayLike) -> Floats:
+        """The community matrix at these abundances: [i, j] is the effect of j on i's change."""
+        check_sizes(self, web.n_species)
+        point = finite_array(abundance, "abundance")
+        if point.shape != (web.n_species,) or (point <= 0).any():
+            problem = (
+                f"must be {web.n_species} values above 0. Leave out the extinct with `subweb`."
+            )
+            raise InputError(problem, "abundance")
+        growth, relative = linearise(self.system(web), np.log(point))
+        return np.diag(growth) + in_abundance(relative, point)
+
     def run(
         self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
     ) -> Record:
-        start = self.default_start(web, rng)
+        size, start = web.n_species, self.default_start(web, rng)
         if simulation.initial is not None:
             start[:] = simulation.initial
         window = simulation.t_end * (3 + _SPACING) / 4
         sampled, position = np.unique(np.concatenate([times, window]), return_inverse=True)
+        scale = max(start.max(initial=1.0), self.abundance_scale(web))
         limits = integrator.Limits(
             t_end=simulation.t_end,
             rtol=0.0,
             atol=simulation.rtol,
             floor=np.log(self.extinction_threshold),
-            ceiling=np.log(_CEILING * start.max(initial=1.0)),
+            ceiling=np.log(_CEILING * scale),
             max_steps=simulation.max_steps,
+            n_passengers=len(self.passengers),
+            fixed_step=simulation.fixed_step or 0.0,
         )
         with np.errstate(divide="ignore"):
-            solution = integrator.integrate(self.system(web), np.log(start), sampled, limits)
+            state = np.append(np.log(start), np.zeros(len(self.passengers)))
+        end, final, extinction_time, samples, _ = integrator.integrate(
+            self.system(web), state, sampled, limits
+        )
+        asked, late = np.split(samples[position], [len(times)])
 
         record = {
-            "status": OK,
-            "status_reason": "",
-            "time_reached": solution.progress.time,
-            "n_steps": solution.progress.n_steps,
+            "time_reached": end.time,
+            "n_steps": end.n_steps,
             "initial_abundance": start,
-            "extinction_time": solution.extinction_time,
+            "extinction_time": extinction_time[:size],
         }
         if len(times):
-            record |= {
-                "time": times,
-                "abundance": np.exp(solution.samples[position[: len(times)]]).T,
-            }
-        if solution.progress.outcome in _FAILURES:
+            record |= {"time": times, "abundance": np.exp(asked[:, :size]).T}
+            record |= dict(zip(self.passengers, asked[:, size:].T, strict=True))
+        if end.outcome in _FAILURES:
             # No final abundance: the state of a truncated run must not pass for a result.
-            status, reason = _FAILURES[solution.progress.outcome]
-            return record | {
-                "status": status,
-                "status_reason": f"at t = {solution.progress.time:.6g}, {reason}",
-            }
-        late = solution.samples[position[len(times) :]]
-        return record | _late_behaviour(late, solution.final)
+            is_runaway = final[:size].max(initial=-np.inf) > np.log(_RUNAWAY * scale)
+            blew_up = is_runaway and end.outcome == integrator.STEP_COLLAPSED
+            status, reason = _FAILURES[integrator.DIVERGED if blew_up else end.outcome]
+            return record | {"status": status, "status_reason": f"at t = {end.time:.6g}, {reason}"}
+        record |= {f"final_{name}": final[size + i] for i, name in enumerate(self.passengers)}
+        return (
+            record
+            | {"status": OK, "status_reason": ""}
+            | _late_behaviour(late[:, :size], final[:size])
+        )
 
 
 def _late_behaviour(log_abundance: Floats, log_final: Floats) -> Record:
@@ -156,14 +198,3 @@ def _late_behaviour(log_abundance: Floats, log_final: Floats) -> Record:
         "abundance_cv": cv,
         "declining": declining,
     }
-
-
-def check_sizes(settings: Settings, n_species: int) -> None:
-    """Refuse per-species or per-link values that were meant for a web of another size."""
-    for key, value in settings:
-        if isinstance(value, np.ndarray) and len(value) != n_species:
-            raise InputError(
-                f"has values for {len(value)} species, but the web has {n_species}. "
-                "Give one for each species, or a single number.",
-                key,
-            )

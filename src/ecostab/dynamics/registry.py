@@ -4,9 +4,13 @@ from typing import Any
 
 from ecostab.base.settings import chosen
 from ecostab.dynamics.bioenergetic import Bioenergetic
+from ecostab.dynamics.competition import Competition
+from ecostab.dynamics.lotka_volterra import LotkaVolterra
 from ecostab.dynamics.model import Model
 
-MODELS: dict[str, type[Model]] = {model.name: model for model in [Bioenergetic]}
+MODELS: dict[str, type[Model]] = {
+    model.name: model for model in [Bioenergetic, Competition, LotkaVolterra]
+}
 
 
 def model_from(values: Any) -> Model:

@@ -1,9 +1,9 @@
-"""One explicit step: the pair of Dormand and Prince, of orders 5 and 4."""
+"""Explicit steps: the pair of Dormand and Prince, of orders 5 and 4, and the classic RK4."""
 
 import numpy as np
 
 from ecostab.base.arrays import Floats
-from ecostab.base.jit import hot
+from ecostab.base.jit import helper, hot
 from ecostab.dynamics.step import Step
 from ecostab.dynamics.system import System, derivative
 
@@ -52,10 +52,15 @@ def explicit_step(system: System, time: float, length: float, step: Step) -> Non
             error += _ERROR[k] * slopes[k, i]
             bulge += _BULGE[k] * slopes[k, i]
         step.error[i], step.curve[2, i] = length * error, length * bulge
-    for i in range(state.size):
-        rise = ahead[i] - state[i]
-        early = length * slopes[0, i] - rise
-        step.curve[0, i], step.curve[1, i] = early, rise - length * slopes[6, i] - early
+    _match_end_slopes(length, step)
+
+
+@hot
+def _match_end_slopes(length: float, step: Step) -> None:
+    for i in range(step.start.size):
+        rise = step.end[i] - step.start[i]
+        early = length * step.stages[0, i] - rise
+        step.curve[0, i], step.curve[1, i] = early, rise - length * step.stages[6, i] - early
 
 
 @hot
@@ -73,3 +78,23 @@ def is_stiff(slopes: Floats) -> bool:
         gap += apart**2
         change += (slopes[6, i] - slopes[5, i]) ** 2
     return change > 1.5**2 * gap
+
+
+@helper
+def classic_step(system: System, time: float, length: float, step: Step) -> bool:
+    """The classic fourth-order step, which has no error estimate. False if it blew up."""
+    state, ahead, slopes = step.start, step.end, step.stages
+    for stage, node in ((1, 0.5), (2, 0.5), (3, 1.0)):
+        for i in range(state.size):
+            ahead[i] = state[i] + node * length * slopes[stage - 1, i]
+        derivative(system, time + node * length, ahead, slopes[stage])
+    for i in range(state.size):
+        slope = (slopes[0, i] + 2 * slopes[1, i] + 2 * slopes[2, i] + slopes[3, i]) / 6
+        ahead[i] = state[i] + length * slope
+    derivative(system, time + length, ahead, slopes[6])
+    _match_end_slopes(length, step)
+    # Slopes at the two ends that disagree this much mean that the step has no meaning.
+    in_hand = True
+    for i in range(state.size):
+        in_hand &= abs(step.curve[0, i]) + abs(step.curve[1, i]) < 10
+    return in_hand

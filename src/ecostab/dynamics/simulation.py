@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from ecostab.base import VERSION
 from ecostab.base.arrays import Floats, Seed, finite_array, random_stream
 from ecostab.base.errors import InputError
-from ecostab.dynamics.model import Model, Simulation, check_sizes
+from ecostab.base.settings import check_sizes
+from ecostab.dynamics.model import Model, Simulation
 from ecostab.webs.food_web import FoodWeb
 
 _DEFAULT = Simulation()
@@ -26,12 +27,13 @@ def simulate(
     seed: Seed = None,
     *,
     max_steps: int = _DEFAULT.max_steps,
+    fixed_step: float | None = None,
 ) -> xr.Dataset:
     """Run `model` on `web` from time 0 to `t_end`.
 
     Without `initial`, the model draws a start from `seed`. With `times`, the result holds
     ``abundance`` (time, species). Unless ``status`` is "ok", ``final_abundance`` is NaN and
-    ``status_reason`` says why.
+    ``status_reason`` says why. `fixed_step` asks for classic RK4, with no error control.
 
     >>> from ecostab import Bioenergetic
     >>> grazing = FoodWeb([[0, 1], [0, 0]], names=["grass", "hare"])
@@ -43,10 +45,13 @@ def simulate(
         raise InputError("is not a FoodWeb. Wrap a matrix as FoodWeb(matrix).", "web")
     if not isinstance(model, Model):
         raise InputError("is not a model. Give one such as Bioenergetic().", "model")
-    simulation = Simulation(t_end=t_end, rtol=rtol, initial=initial, max_steps=max_steps)
+    simulation = Simulation(
+        t_end=t_end, rtol=rtol, initial=initial, max_steps=max_steps, fixed_step=fixed_step
+    )
     check_sizes(simulation, web.n_species)
     check_sizes(model, web.n_species)
-    record = model.run(web, simulation, _times(times, simulation.t_end), random_stream(seed))
+    rng = random_stream(seed)
+    record = model.realised(web, rng).run(web, simulation, _times(times, simulation.t_end), rng)
 
     blank = _blank(type(model), tuple(web.names), tuple(record.get("time", ())))
     run = blank.copy(

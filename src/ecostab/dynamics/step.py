@@ -42,10 +42,10 @@ def interpolate(step: Step, i: int, share: float) -> float:
 
 
 @hot
-def first_crossing(step: Step, floor: float) -> tuple[int, float]:
-    """Which component first falls to the floor (-1 for none), and at what share of the step."""
+def first_crossing(step: Step, floor: float, n_species: int) -> tuple[int, float]:
+    """Which species first falls to the floor (-1 for none), and at what share of the step."""
     victim, share = -1, 1.0
-    for i in range(step.start.size):
+    for i in range(n_species):
         # A species may dip under the floor and be above it again by the step's end.
         sag = (abs(step.curve[0, i]) + abs(step.curve[1, i]) + abs(step.curve[2, i])) / 4
         if min(step.start[i], step.end[i]) - sag > floor:

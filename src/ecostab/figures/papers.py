@@ -7,16 +7,24 @@ from pathlib import Path
 
 import pandas as pd
 
-from ecostab.figures.style import absent
+from ecostab.figures.style import absent, themed
 from ecostab.studies.registry import STUDIES
 from ecostab.studies.study import NOT_RUN
 
 
+@themed()
 def draw_paper(paper: str, tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
-    """A figure is a function ``draw_<figure>``, whose arguments name the tables it needs."""
+    """A figure is a function ``draw_<figure>``, whose arguments name the tables it needs.
+
+    It can do without a table whose argument has a default.
+    """
     module = import_module(f"ecostab.figures.{paper}")
     for name in STUDIES[paper].figures:
         draw = getattr(module, f"draw_{name}")
-        needed = [tables[table] for table in inspect.signature(draw).parameters]
-        reasons = [table[NOT_RUN].iloc[0] for table in needed if NOT_RUN in table]
-        (absent(reasons[0]) if reasons else draw(*needed)).save(folder / name)
+        at_hand, reasons = {}, []
+        for table, argument in inspect.signature(draw).parameters.items():
+            if NOT_RUN not in tables[table]:
+                at_hand[table] = tables[table]
+            elif argument.default is argument.empty:
+                reasons.append(tables[table][NOT_RUN].iloc[0])
+        (absent(reasons[0]) if reasons else draw(**at_hand)).save(folder / name)

@@ -22,23 +22,30 @@ MARKERS = ["o", "s", "^", "D", "v", "P", "X"]
 GREY = "#777777"
 PERSISTENCE = "Persistence (share of species)"
 
-sns.set_theme(context="paper", style="ticks", palette=COLOURS, font="DejaVu Sans", font_scale=0.9)
-mpl.rcParams.update(
-    {
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.titlelocation": "left",
-        "legend.frameon": False,
-        "pdf.fonttype": 42,  # text that journals can edit
-        "text.parse_math": False,  # a $ in a name is a dollar sign
-    }
-)
+_THEME: Any = {
+    **sns.plotting_context("paper", font_scale=0.9),
+    **sns.axes_style("ticks"),
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "font.family": "DejaVu Sans",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # text that journals can edit
+    "text.parse_math": False,  # a $ in a name is a dollar sign
+}
+
+
+def themed() -> Any:
+    """Our look, as a decorator or a `with` block, so that a notebook keeps its own."""
+    return mpl.rc_context(_THEME)
 
 
 class Plate(NamedTuple):
     figure: Figure
     caption: str
 
+    @themed()
     def save(self, stem: Path) -> None:
         """A PNG with the caption under it; for a manuscript, a bare PDF and the caption as text."""
         with whole_file(stem.with_suffix(".pdf")) as path:

@@ -14,16 +14,26 @@ from ecostab.figures.style import (
     panels,
     sampling,
     shared_legend,
+    themed,
 )
 
-_OUTCOMES = {"persistence": PERSISTENCE, "stable_share": "Share of runs with\na stable equilibrium"}
+# The first two that an experiment has are drawn.
+_OUTCOMES = {
+    "steady_share": "Share of runs that end steady\n(the diverged included)",
+    "persistence": PERSISTENCE,
+    "stable_share": "Share of runs with\na stable equilibrium",
+    "initial_basal_fraction": "Basal species (share)",
+    "initial_mean_trophic_level": "Mean trophic level",
+    "connectance": "Connectance (L/S²)",
+}
 _MAX_ROWS = 8
 
 
+@themed()
 def summary_figure(cells: pd.DataFrame) -> Plate:
     """The axis with most levels runs along x; the others make series, and then rows of panels."""
-    outcomes = {name: label for name, label in _OUTCOMES.items() if name in cells}
-    if not cells["n_ok"].any():
+    outcomes = dict([(name, label) for name, label in _OUTCOMES.items() if name in cells][:2])
+    if cells[list(outcomes)].isna().all(axis=None):
         return absent(f"every run failed ({cells['failures'].iloc[0]} in the first cell)")
     axes_of_sweep = list(cells.columns[1 : cells.columns.get_loc("web")])
     if not axes_of_sweep or cells.duplicated(axes_of_sweep).any():
@@ -38,7 +48,9 @@ def summary_figure(cells: pd.DataFrame) -> Plate:
         row, column = divmod(i, len(outcomes))
         name = list(outcomes)[column]
         _plot(ax, rows[row], along, name)
-        ax.set(xlabel=along, ylabel=outcomes[name], ylim=(-0.03, 1.03))
+        ax.set(xlabel=along, ylabel=outcomes[name])
+        if name != "initial_mean_trophic_level":
+            ax.set_ylim(-0.03, 1.03)
         if others and len(rows) > 1 and column == len(outcomes) - 1:
             ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
     if others and len(rows) == 1:

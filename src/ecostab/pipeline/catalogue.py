@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ecostab.base.variables import Variables, index
 from ecostab.dynamics.model import Model
+from ecostab.dynamics.registry import MODELS
 from ecostab.pipeline.stages import generate, persist, stability, topology
 
 
@@ -14,7 +15,7 @@ class Stage(NamedTuple):
 
 
 STAGES = {
-    "generate": Stage("webs.nc", ("webs",), generate.VARIABLES),
+    "generate": Stage("webs.nc", ("webs", "web_filter"), generate.VARIABLES),
     "simulate": Stage("runs.nc", ("model", "simulation"), Model.variables),
     "persist": Stage("persistent.nc", (), persist.VARIABLES),
     "topology": Stage("topology.nc", ("topology",), topology.VARIABLES),
@@ -28,6 +29,15 @@ COORDINATES = {
 }
 
 
-def column_names(model: Model) -> set[str]:
+def column_names() -> set[str]:
     stored = (name for stage in STAGES.values() for name in stage.variables)
-    return {*COORDINATES, *model.variables, *stored, "species", "link", "label", "state", "sample"}
+    return {
+        *COORDINATES,
+        *(name for model in MODELS.values() for name in model.variables),
+        *stored,
+        "species",
+        "link",
+        "label",
+        "state",
+        "sample",
+    }

@@ -1,6 +1,7 @@
 """An experiment's chunks, joined: a NetCDF file for each stage, and a row for each run."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from ecostab.io import store
 from ecostab.io.files import PathLike, whole_file, write_table
 from ecostab.pipeline.catalogue import COORDINATES
 from ecostab.pipeline.summary import SUMMARISED, summarise
+
+_ROWS_AT_ONCE = 20_000
 
 
 def collect(
@@ -26,17 +29,24 @@ def collect(
     for file, pieces in chunks.items():
         store.concatenate(pieces, folder / file, coordinates, origin)
 
-    brief, done = [], 0
-    with whole_file(folder / "runs.csv") as scratch:
-        for pieces in zip(*chunks.values(), strict=True):
-            table = pd.concat([_per_run(store.load(piece)) for piece in pieces], axis=1)
-            place = coordinates.isel(run=slice(done, done + len(table))).to_dataframe()
-            table = pd.concat([place.reset_index(), table], axis=1)
-            table = table.drop(columns=["web_status", "web_status_reason"])  # `status` has them
-            table.to_csv(scratch, mode="a", header=not done, index=False, lineterminator="\n")
+    brief = []
+    with whole_file(folder / "runs.csv") as scratch, ExitStack() as files:
+        datasets = [files.enter_context(xr.open_dataset(folder / file)) for file in chunks]
+        for first in range(0, coordinates.sizes["run"], _ROWS_AT_ONCE):
+            rows = {"run": slice(first, first + _ROWS_AT_ONCE)}
+            place = coordinates.isel(rows).to_dataframe().reset_index()
+            table = _one_status(
+                pd.concat([place, *(_per_run(d.isel(rows)) for d in datasets)], axis=1)
+            )
+            table.to_csv(scratch, mode="a", header=not first, index=False, lineterminator="\n")
             brief.append(table.filter([*coordinates.coords, *SUMMARISED]))
-            done += len(table)
     write_table(summarise(pd.concat(brief), list(labels[0])), folder / "summary.csv")
+
+
+def _one_status(table: pd.DataFrame) -> pd.DataFrame:
+    """A simulated run's status covers its web's; where there is no model, the web's is the run's."""
+    names = {"web_status": "status", "web_status_reason": "status_reason"}
+    return table.drop(columns=list(names)) if "status" in table else table.rename(columns=names)
 
 
 def _coordinates(labels: list[dict[str, Any]], replicates: int) -> xr.Dataset:

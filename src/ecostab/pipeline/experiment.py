@@ -1,13 +1,13 @@
 """An experiment: webs x model x sweep x replicates, checked cell by cell and cut into chunks."""
 
 from functools import cached_property
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import PlainSerializer, PlainValidator, model_validator
+from pydantic import PlainSerializer, PlainValidator, computed_field, model_validator
 
 from ecostab.base.errors import InputError, keys_under
-from ecostab.base.settings import Count, Settings
-from ecostab.dynamics.model import Model, Simulation, check_sizes
+from ecostab.base.settings import Count, Settings, check_sizes
+from ecostab.dynamics.model import Model, Simulation
 from ecostab.dynamics.registry import model_from, model_values
 from ecostab.pipeline.catalogue import STAGES, column_names
 from ecostab.pipeline.chunk import Chunk
@@ -25,14 +25,31 @@ class Cell(Settings):
     webs: Annotated[
         WebSource, PlainValidator(web_source), PlainSerializer(lambda w: w.model_dump())
     ]
-    model: Annotated[Model, PlainValidator(model_from), PlainSerializer(model_values)]
+    model: Annotated[Model, PlainValidator(model_from), PlainSerializer(model_values)] | None
     simulation: Simulation
     topology: Topology
     stability: Stability
 
+    @model_validator(mode="before")
+    @classmethod
+    def _web_of_the_model(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """With no model there are only webs; with no webs, the model must bring its own."""
+        if not values["model"]:
+            return values | {"model": None}
+        if values["webs"]:
+            return values
+        with keys_under("model"):
+            model = model_from(values["model"])
+        return values | {"webs": {"source": "given", "adjacency": model.food_web().adjacency}}
+
+    @computed_field
+    def web_filter(self) -> dict[str, Any] | None:
+        wanted = self.model.web_filter() if self.model else None
+        return wanted.model_dump() if wanted else None
+
     @model_validator(mode="after")
     def _sizes_agree(self) -> Self:
-        if self.webs.fixed_size:
+        if self.model and self.webs.fixed_size:
             for key in ("model", "simulation"):
                 with keys_under(key):
                     check_sizes(getattr(self, key), self.webs.fixed_size)
@@ -47,10 +64,10 @@ class Point(NamedTuple):
 class Experiment(Settings):
     """Every combination of the sweep is a cell, and each cell is run `replicates` times."""
 
-    webs: dict[str, Any]
-    """The source of webs."""
-    model: dict[str, Any]
-    """The model's `name`, and its parameters."""
+    webs: dict[str, Any] = {}  # noqa: RUF012
+    """The source of webs. `lotka_volterra` can do without."""
+    model: dict[str, Any] = {}  # noqa: RUF012
+    """The model's `name`, and its parameters. With none, only the webs' topology is measured."""
     simulation: dict[str, Any] = {}  # noqa: RUF012
     """Settings of the simulate stage."""
     topology: dict[str, Any] = {}  # noqa: RUF012
@@ -59,6 +76,8 @@ class Experiment(Settings):
     """Settings of the stability stage."""
     sweep: dict[str, Any] = {}  # noqa: RUF012
     """Axes over any key of the sections above."""
+    skip: list[Literal["topology", "stability"]] = []  # noqa: RUF012
+    """Stages to leave out."""
     replicates: Count = 1
     """Runs in each cell, each with its own generated web and its own start."""
     chunk_size: Count = 1000
@@ -70,7 +89,9 @@ class Experiment(Settings):
             raise InputError(
                 f"gives {self.n_runs:,} runs; the limit is {_MAX_RUNS:,}. Lower it.", "replicates"
             )
-        for axis in self.sweep.keys() & column_names(self.points[0].cell.model):
+        if len({point.cell.model is None for point in self.points}) > 1:
+            raise InputError("gives some cells a model and others none. Split it.", "sweep")
+        for axis in self.sweep.keys() & column_names():
             raise InputError("is the name of a result. Call the axis something else.").under(
                 "sweep", axis
             )
@@ -117,8 +138,9 @@ class Experiment(Settings):
     @cached_property
     def stages(self) -> list[str]:
         """The stages that apply to every model in the sweep, in order."""
-        later = set.intersection(*(set(point.cell.model.stages) for point in self.points))
-        return [stage for stage in STAGES if stage in {"generate", "simulate", *later}]
+        models = [point.cell.model for point in self.points]
+        later = set.intersection(*({"simulate", *m.stages} if m else {"topology"} for m in models))
+        return [stage for stage in STAGES if stage in {"generate", *later} - set(self.skip)]
 
     @cached_property
     def needs_data(self) -> bool:

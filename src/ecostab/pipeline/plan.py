@@ -1,5 +1,6 @@
 """What the Snakefile needs to know: paths, each job's settings, and the closing message."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,11 @@ class Plan:
     def data_for(self, wildcards: Any) -> dict[str, str]:
         needed = self.experiments[wildcards.experiment].needs_data
         return {"empirical": self.empirical} if needed else {}
+
+    def survivors_for(self, wildcards: Any) -> dict[str, str]:
+        if "persist" not in self.experiments[wildcards.experiment].stages:
+            return {}
+        return {"persistent": self.piece("persist", wildcards.experiment, wildcards.chunk)}
 
     def stage_settings(self, stage: str) -> Callable[[Any], dict[str, Any]]:
         def settings(wildcards: Any) -> dict[str, Any]:
@@ -83,10 +89,14 @@ class Plan:
             if not summary.exists():
                 continue
             cells = read_table(summary).dropna(subset="failures")
-            is_data = cells["failures"].astype(str).str.endswith(NO_DATA)
-            lacks_data |= is_data.any()
-            if failed := cells.loc[~is_data, "n_failed"].sum():
-                lines.append(f"{name}: {failed} runs failed. Their reasons are in its runs.csv.")
+            failed: Counter[str] = Counter()
+            for entry in "; ".join(cells["failures"]).split("; ") if len(cells) else ():
+                number, status = entry.split(maxsplit=1)
+                failed[status] += int(number)
+            lacks_data |= bool(failed.pop(NO_DATA, 0))
+            if failed:
+                counts = ", ".join(f"{n} {status}" for status, n in failed.items())
+                lines.append(f"{name}: not every run is ok ({counts}). See its runs.csv.")
         if lacks_data:
             lines.append(
                 "Empirical data is missing, so the runs and claims that need it were not run:"

@@ -1,13 +1,14 @@
 """Where an experiment's webs come from."""
 
+import hashlib
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ecostab.base.errors import InputError, suggest
-from ecostab.base.settings import Settings, chosen
+from ecostab.base.settings import Count, Matrix, Positive, Settings, chosen
 from ecostab.io.empirical import FILES, SETS
 from ecostab.io.retrieval import Unavailable
 from ecostab.webs.clean_up import CleanUp, Policy
@@ -18,12 +19,34 @@ from ecostab.webs.generators import Recipe, niche_web
 Retrieved = Mapping[str, FoodWeb | str]
 
 
+class _Size(Settings):
+    n_species: Count
+    links_per_species: Positive
+
+
 class Generated(Recipe):
     """Webs from a generator."""
+
+    links_per_species: Positive | None = Field(None, exclude=True)
+    """SC, in place of `connectance`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _connectance_from_links(cls, values: dict[str, Any]) -> dict[str, Any]:
+        if values.get("links_per_species") is None:
+            return values
+        if "connectance" in values:
+            raise InputError("cannot be used with connectance. Give one.", "links_per_species")
+        size = _Size(**{key: values[key] for key in values.keys() & _Size.model_fields.keys()})
+        return values | {"connectance": size.links_per_species / size.n_species}
 
     @property
     def identity(self) -> str:
         return f"{self.source} S={self.n_species} C={self.connectance!r}"
+
+    @property
+    def is_drawn(self) -> bool:
+        return True
 
     @property
     def policy(self) -> str:
@@ -78,6 +101,10 @@ class Empirical(Settings):
         )
 
     @property
+    def is_drawn(self) -> bool:
+        return self.niche_counterpart
+
+    @property
     def fixed_size(self) -> None:
         return None
 
@@ -95,13 +122,52 @@ class Empirical(Settings):
         return web
 
 
-WebSource = Generated | Empirical
+class Given(Settings):
+    """A web written out in the config."""
+
+    source: Literal["given"]
+    """Always `given`."""
+    adjacency: Matrix
+    """[i, j] is 1 where j eats i."""
+    names: list[str] | None = None
+    """The species' names."""
+
+    @model_validator(mode="after")
+    def _is_a_web(self) -> Self:
+        FoodWeb(self.adjacency, self.names)
+        return self
+
+    @property
+    def identity(self) -> str:
+        return f"given {hashlib.sha256((self.adjacency > 0).tobytes()).hexdigest()[:8]}"
+
+    @property
+    def policy(self) -> str:
+        return str(CleanUp(isolated="keep", duplicate="keep", unfed="keep"))
+
+    @property
+    def is_drawn(self) -> bool:
+        return False
+
+    @property
+    def fixed_size(self) -> int:
+        return len(self.adjacency)
+
+    def each(self) -> list[Self]:
+        return [self]
+
+    def make(self, rng: np.random.Generator, retrieved: Retrieved) -> FoodWeb:
+        return FoodWeb(self.adjacency, self.names)
+
+
+WebSource = Generated | Empirical | Given
 
 SOURCES: dict[str, type[WebSource]] = {
     "niche": Generated,
     "cascade": Generated,
     "random": Generated,
     "empirical": Empirical,
+    "given": Given,
 }
 
 

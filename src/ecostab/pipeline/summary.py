@@ -9,7 +9,9 @@ from scipy.special import ndtri, stdtrit
 
 from ecostab.base.variables import OK
 
-SUMMARISED = ("web", "status", "persistence", "equilibrium")
+# The values that a summary gives the mean of, where an experiment has them.
+_MEANS = ("persistence", "connectance", "initial_basal_fraction", "initial_mean_trophic_level")
+SUMMARISED = ("web", "status", "equilibrium", "outcome", *_MEANS)
 
 
 class Estimate(NamedTuple):
@@ -63,8 +65,11 @@ def summarise(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
         row = {"cell": cell, **group.iloc[0][[*axes, "web"]], "n_ok": len(ok)}
         row["n_failed"] = len(group) - len(ok)
         row["failures"] = "; ".join(f"{n} {status}" for status, n in failures.items())
-        if "persistence" in ok:
-            row |= mean_of(ok["persistence"]).columns("persistence")
+        for name in ok.columns.intersection(_MEANS):
+            row |= mean_of(ok[name]).columns(name)
+        if "outcome" in ok:  # divergence is an outcome here, so those runs count
+            ended = group[group["status"].isin([OK, "diverged"])]
+            row |= share_of(ended["outcome"] == "steady").columns("steady_share")
         if "equilibrium" in ok:
             row |= share_of(ok["equilibrium"] == "stable").columns("stable_share")
         rows.append(row)

@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ecostab.pipeline.summary import Estimate
+from ecostab.pipeline.summary import Estimate, share_of
 
 COLUMNS = ["paper", "claim", "published", "measured", "interval", "verdict", "figure"]
 
@@ -32,11 +34,22 @@ def nonzero(label: str, estimate: Estimate) -> Finding:
     return finding(label, estimate, estimate.low > 0 or estimate.high < 0)
 
 
+def every(label: str, flags: ArrayLike) -> Finding:
+    """Holds if there is no exception."""
+    share, held = share_of(flags), int(np.sum(flags))
+    if not share.n:
+        raise NotRun(f"there are no runs by which to judge {label!r}")
+    return Finding(f"{label}: {held} of {share.n}", _interval(share), held == share.n)
+
+
+def _interval(estimate: Estimate) -> str:
+    return f"[{estimate.low:.3g}, {estimate.high:.3g}]"
+
+
 def finding(label: str, estimate: Estimate, holds: bool) -> Finding:
     if estimate.n < 2:
         raise NotRun(f"too few runs to estimate {label}")
-    interval = f"[{estimate.low:.3g}, {estimate.high:.3g}]"
-    return Finding(f"{label}: {estimate.value:.3g}", interval, bool(holds))
+    return Finding(f"{label}: {estimate.value:.3g}", _interval(estimate), bool(holds))
 
 
 def verdict(findings: list[Finding]) -> str:

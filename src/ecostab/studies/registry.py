@@ -1,5 +1,5 @@
 """The papers that a config can name."""
 
-from ecostab.studies import bandyopadhyay
+from ecostab.studies import bandyopadhyay, palamara
 
-STUDIES = {study.paper: study for study in [bandyopadhyay.STUDY]}
+STUDIES = {study.paper: study for study in [bandyopadhyay.STUDY, palamara.STUDY]}

@@ -39,10 +39,15 @@ class Results:
             raise NotRun(f"empirical data is missing ({reasons})")
         return runs
 
-    def ok(self, experiment: str, where: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    def ok(
+        self,
+        experiment: str,
+        where: Mapping[str, Any] | None = None,
+        statuses: tuple[str, ...] = (OK,),
+    ) -> pd.DataFrame:
         """The runs that finished, indexed by replicate so that differences are paired."""
         runs = self.all(experiment, where)
-        is_ok = runs["status"] == OK
+        is_ok = runs["status"].isin(statuses)
         self.failed |= {(experiment, run) for run in runs.loc[~is_ok, "run"]}
         if not is_ok.any():
             raise NotRun(f"every run of {experiment} that it needs failed")

@@ -1,30 +1,42 @@
-"""All the descriptors of a web, each with its value or the reason why it has none."""
+"""The descriptors of a web, each with its value or the reason why it has none."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import ecostab.topology.roles  # noqa: F401  (registers its descriptors)
-from ecostab.base.errors import Undefined
-from ecostab.topology.structure import DESCRIPTORS, Structure
+from ecostab.base.errors import InputError, Undefined, keys_under, suggest
+from ecostab.topology.descriptors import DESCRIPTORS, GROUPS
+from ecostab.topology.structure import Structure
 from ecostab.webs.food_web import FoodWeb
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_CHOICES: dict[str, list[str]] = {
+    "default": [name for group in GROUPS.values() if not group.costly for name in group],
+    "all": list(DESCRIPTORS),
+    **{group.name: list(group) for group in GROUPS.values()},
+    **{name: [name] for name in DESCRIPTORS},
+}
 
-def describe(web: FoodWeb) -> "pd.DataFrame":
+
+def describe(web: FoodWeb, descriptors: str | Iterable[str] = "default") -> "pd.DataFrame":
     """A row for each descriptor: its `value`, the `reason` if that is NaN, and its `meaning`.
 
-    >>> table = describe(FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]]))
-    >>> float(table.loc["max_trophic_level", "value"])
-    2.5
+    Ask for descriptors or groups by name, or for ``all``; ``default`` leaves out the costly groups.
+
+    >>> table = describe(FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]]), ["default", "chains"])
+    >>> table.loc[["max_trophic_level", "n_chains"], "value"].tolist()
+    [2.5, 2.0]
     >>> describe(FoodWeb([[0, 1], [1, 0]])).loc["max_trophic_level", "reason"]
     'no producer'
     """
     import pandas as pd
 
-    values, reasons = measure(web)
+    with keys_under("descriptors"):
+        names = named(descriptors)
+    values, reasons = measure(web, names)
     rows = [
         (name, value, reasons.get(name, ""), DESCRIPTORS[name].variable.meaning)
         for name, value in values.items()
@@ -33,15 +45,27 @@ def describe(web: FoodWeb) -> "pd.DataFrame":
     return table.set_index("descriptor")
 
 
-def measure(web: FoodWeb) -> tuple[dict[str, float], dict[str, str]]:
+def named(choices: Any) -> list[str]:
+    """The descriptors that a name, or a list of names, stands for."""
+    wanted: set[str] = set()
+    for choice in (
+        choices if isinstance(choices, Iterable) and not isinstance(choices, str) else [choices]
+    ):
+        if not isinstance(choice, str) or choice not in _CHOICES:
+            raise InputError(f"{choice!r} is no descriptor or group. {suggest(choice, _CHOICES)}")
+        wanted.update(_CHOICES[choice])
+    return [name for name in DESCRIPTORS if name in wanted]
+
+
+def measure(web: FoodWeb, names: Iterable[str]) -> tuple[dict[str, float], dict[str, str]]:
     """The descriptors' values, and the reason for each NaN among them."""
     structure = Structure(web)
     values, reasons = {}, {}
-    for name, descriptor in DESCRIPTORS.items():
+    for name in names:
         try:
             if not web.n_species:
                 raise Undefined("no species")
-            values[name] = descriptor.measure(structure)
+            values[name] = DESCRIPTORS[name].measure(structure)
         except Undefined as reason:
             values[name], reasons[name] = np.nan, str(reason)
     return values, reasons

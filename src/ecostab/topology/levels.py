@@ -1,30 +1,43 @@
 """Trophic levels."""
 
 import warnings
+from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
 from ecostab.base.arrays import Floats
-from ecostab.base.errors import UndefinedWarning
+from ecostab.base.errors import InputError, Undefined, UndefinedWarning, suggest
+from ecostab.topology.chains import count_chains
 from ecostab.webs.food_web import FoodWeb, fed
 
+Kind = Literal["prey_averaged", "shortest", "short_weighted", "chain_averaged"]
 
-def trophic_levels(web: FoodWeb) -> Floats:
-    """Prey-averaged trophic levels: 1 for a producer, else 1 + the mean level of the prey.
 
-    Loops and cannibalism count like any link. A consumer with no path to a producer has no
-    level: it gets NaN, with an `UndefinedWarning`, and is left out of its predators' means.
+def trophic_levels(web: FoodWeb, kind: Kind = "prey_averaged") -> Floats:
+    """Each species' trophic level; a producer's is 1.
 
-    >>> trophic_levels(FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]]))
-    array([1. , 2. , 2.5])
+    * ``prey_averaged``: 1 + the mean level of the prey, loops and cannibalism included.
+    * ``shortest``: 1 + the links in the shortest path from a producer.
+    * ``short_weighted``: the mean of those two.
+    * ``chain_averaged``: 1 + the mean links in all paths from a producer that repeat no species.
+
+    A consumer with no path to a producer has no level, and is left out of its predators' means.
+    Any NaN comes with an `UndefinedWarning` that says why.
+
+    >>> web = FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]])
+    >>> trophic_levels(web), trophic_levels(web, "shortest")
+    (array([1. , 2. , 2.5]), array([1., 2., 2.]))
     """
-    levels = prey_averaged(web)
-    if unfed := np.count_nonzero(np.isnan(levels)):
-        warnings.warn(
-            f"{unfed} of {web.n_species} species have no path to a producer, so no trophic level.",
-            UndefinedWarning,
-            stacklevel=2,
-        )
+    if kind not in _KINDS:
+        raise InputError(f"{kind!r} is unknown. {suggest(kind, _KINDS)}", "kind")
+    try:
+        levels = _KINDS[kind](web)
+        why = f"{np.isnan(levels).sum()} of {web.n_species} species have no path to a producer"
+    except Undefined as reason:
+        levels, why = np.full(web.n_species, np.nan), str(reason)
+    if np.isnan(levels).any():
+        warnings.warn(f"Trophic levels are missing: {why}.", UndefinedWarning, stacklevel=2)
     return levels
 
 
@@ -37,3 +50,20 @@ def prey_averaged(web: FoodWeb) -> Floats:
     levels[is_fed] = np.linalg.solve(np.eye(len(diet)) - diet.T, np.ones(len(diet)))
     levels[web.producers] = 1.0
     return levels
+
+
+def shortest(web: FoodWeb) -> Floats:
+    levels = np.full(web.n_species, np.nan)
+    frontier, level = web.producers, 1
+    while frontier.any():
+        levels[frontier] = level
+        frontier, level = web.adjacency[frontier].any(axis=0) & np.isnan(levels), level + 1
+    return levels
+
+
+_KINDS: dict[str, Callable[[FoodWeb], Floats]] = {
+    "prey_averaged": prey_averaged,
+    "shortest": shortest,
+    "short_weighted": lambda web: (shortest(web) + prey_averaged(web)) / 2,
+    "chain_averaged": lambda web: count_chains(web).averaged_levels(),
+}

@@ -2,15 +2,23 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import Undefined
 from ecostab.base.variables import Variable
-from ecostab.topology.levels import prey_averaged
+from ecostab.topology.chains import Chains, count_chains
+from ecostab.topology.graph import Graph
+from ecostab.topology.levels import prey_averaged, shortest
+from ecostab.topology.projections import predator_projection, prey_projection
 from ecostab.webs.food_web import FoodWeb
+
+
+class Weighted(NamedTuple):
+    graph: Graph
+    total_weight: float
 
 
 class Structure:
@@ -26,34 +34,67 @@ class Structure:
     def levels(self) -> Floats:
         return prey_averaged(self.web)
 
-    def spread(self, degrees: Floats) -> float:
-        """Standard deviation of degrees, in units of their mean."""
+    @cached_property
+    def shortest_levels(self) -> Floats:
+        return shortest(self.web)
+
+    @cached_property
+    def undirected(self) -> Graph:
+        return Graph(self.links | self.links.T)
+
+    @cached_property
+    def projections(self) -> dict[str, Weighted]:
+        both = {"predator": predator_projection(self.web), "prey": prey_projection(self.web)}
+        return {side: Weighted(Graph(p.binary), p.weights.sum() / 2) for side, p in both.items()}
+
+    @property
+    def chains(self) -> Chains:
+        if isinstance(self._chains, str):
+            raise Undefined(self._chains)
+        return self._chains
+
+    @cached_property
+    def _chains(self) -> Chains | str:
+        try:
+            return count_chains(self.web)
+        except Undefined as reason:  # the costliest outcome, so it is kept too
+            return str(reason)
+
+    def need_links(self) -> None:
         if not self.web.n_links:
             raise Undefined("no links")
+
+    def spread(self, degrees: Floats) -> float:
+        """Standard deviation of degrees, in units of their mean."""
+        self.need_links()
         return float(np.std(degrees) / np.mean(degrees))
 
 
+# It raises `Undefined` where it has no value.
+Measure = Callable[[Structure], float]
+
+
 class Descriptor(NamedTuple):
-    measure: Callable[[Structure], float]
+    measure: Measure
     variable: Variable
+    group: str
 
 
-Measure = TypeVar("Measure", bound=Callable[[Structure], float])
+class Group(dict[str, Descriptor]):
+    """Descriptors that are asked for together."""
 
-DESCRIPTORS: dict[str, Descriptor] = {}
+    def __init__(self, name: str, costly: bool = False) -> None:
+        self.name, self.costly = name, costly
 
-
-def descriptor(meaning: str, units: str = "1") -> Callable[[Measure], Measure]:
-    """Register a function of a `Structure`. It raises `Undefined` where it has no value."""
-
-    def register(measure: Measure) -> Measure:
-        DESCRIPTORS[measure.__name__] = Descriptor(measure, Variable(meaning, units))
+    def add(self, name: str, meaning: str, measure: Measure) -> Measure:
+        self[name] = Descriptor(measure, Variable(meaning), self.name)
         return measure
 
-    return register
+    def descriptor(self, meaning: str) -> Callable[[Measure], Measure]:
+        return lambda measure: self.add(measure.__name__, meaning, measure)
 
 
-def defined(values: Floats, reason: str) -> Floats:
+def defined(values: Floats, reason: str = "no producer") -> Floats:
     """The values that exist, of which there must be some."""
     kept = values[~np.isnan(values)]
     if not kept.size:

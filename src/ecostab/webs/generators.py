@@ -73,6 +73,15 @@ class _Niche(_Draft):
         self.adjacency[:, self.rank.argmin()] = False  # so that every web has a producer
 
 
+def niche_axis(n_species: int, connectance: float, seed: Seed) -> dict[str, Floats]:
+    """The niche values, range centres and widths of one raw niche web, for a diagram."""
+    recipe = Recipe(source="niche", n_species=n_species, connectance=connectance, clean_up="keep")
+    draft = _Niche(recipe, random_stream(seed))
+    draft.redraw(np.ones(n_species, bool))
+    draft.width[draft.rank.argmin()] = 0
+    return {"niche": draft.rank, "centre": draft.centre, "width": draft.width}
+
+
 _DRAFTS: dict[str, type[_Draft]] = {"random": _Random, "cascade": _Cascade, "niche": _Niche}
 
 

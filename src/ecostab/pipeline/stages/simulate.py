@@ -1,13 +1,16 @@
 """Stage 2: the model's dynamics on each web."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ecostab.base.errors import InputError
+from ecostab.base.settings import check_sizes
 from ecostab.base.variables import OK, Record, Variable
-from ecostab.dynamics.model import Model, Simulation, check_sizes
+from ecostab.dynamics.model import Model, Simulation
 from ecostab.dynamics.registry import model_from
 from ecostab.io.ragged import pack, stored_web, unpack
 from ecostab.pipeline.chunk import Chunk
@@ -20,10 +23,10 @@ def simulate(chunk: Chunk, webs: xr.Dataset) -> xr.Dataset:
     for (model, simulation), web, replicate in zip(
         chunk.settings(_parse), unpack(webs), chunk.replicates, strict=True
     ):
-        rng = stream(chunk.seed, web["web"], replicate, "start")
+        streams = partial(stream, chunk.seed, web["web"], replicate)
         # Even a failed run has an entry for each species, so that this file lines up with webs.nc.
         unknown = {"final_abundance": np.full(len(web["producer"]), np.nan)}
-        records.append(unknown | _run(web, model, simulation, rng))
+        records.append(unknown | _run(web, model, simulation, streams))
         variables |= model.variables
     return pack(records, variables)
 
@@ -32,13 +35,21 @@ def _parse(model: Any, simulation: Any) -> tuple[Model, Simulation]:
     return model_from(model), Simulation(**simulation)
 
 
-def _run(stored: Record, model: Model, simulation: Simulation, rng: np.random.Generator) -> Record:
+def _run(
+    stored: Record,
+    model: Model,
+    simulation: Simulation,
+    streams: Callable[[str], np.random.Generator],
+) -> Record:
     if stored["web_status"] != OK:
         return {"status": stored["web_status"], "status_reason": stored["web_status_reason"]}
     web = stored_web(stored)
     try:
         check_sizes(model, web.n_species)
         check_sizes(simulation, web.n_species)
-        return model.run(web, simulation, np.linspace(0, simulation.t_end, simulation.samples), rng)
+        times = np.linspace(0, simulation.t_end, simulation.samples)
+        return model.realised(web, streams("parameters")).run(
+            web, simulation, times, streams("start")
+        )
     except InputError as reason:  # the settings do not suit this web, though they may the next
         return {"status": "unsuitable web", "status_reason": str(reason)}

@@ -15,6 +15,7 @@ from ecostab.dynamics.registry import model_from
 from ecostab.dynamics.system import survivors_of
 from ecostab.io.ragged import pack, stored_web, unpack
 from ecostab.pipeline.chunk import Chunk
+from ecostab.pipeline.seeds import stream
 from ecostab.stability.amplification import highest_peak
 from ecostab.stability.spectrum import reactivity, resilience
 
@@ -40,12 +41,12 @@ class Stability(Settings):
 
 
 def stability(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset) -> xr.Dataset:
-    records = [
-        {"scaling": settings.scaling} | _analyse(web, run, model, settings)
-        for (model, settings), web, run in zip(
-            chunk.settings(_parse), unpack(webs), unpack(runs), strict=True
-        )
-    ]
+    records = []
+    for (model, settings), web, run, replicate in zip(
+        chunk.settings(_parse), unpack(webs), unpack(runs), chunk.replicates, strict=True
+    ):
+        rng = stream(chunk.seed, web["web"], replicate, "parameters")
+        records.append({"scaling": settings.scaling} | _analyse(web, run, model, settings, rng))
     return pack(records, VARIABLES)
 
 
@@ -55,7 +56,9 @@ def _parse(model: Any, stability: Any) -> tuple[OdeModel, Stability]:
     return parsed, Stability(**stability)
 
 
-def _analyse(web: Record, run: Record, model: OdeModel, settings: Stability) -> Record:
+def _analyse(
+    web: Record, run: Record, model: OdeModel, settings: Stability, rng: np.random.Generator
+) -> Record:
     if run["status"] != OK:
         reason = f"the run is not ok ({run['status']})"
         return {"equilibrium": "not run", "stability_missing": reason}
@@ -65,7 +68,8 @@ def _analyse(web: Record, run: Record, model: OdeModel, settings: Stability) -> 
 
     final = run["final_abundance"][alive]
     record = {"mean_cv": run["abundance_cv"][alive].mean()}
-    system = survivors_of(model.system(stored_web(web)), alive)
+    initial = stored_web(web)
+    system = survivors_of(model.realised(initial, rng).system(initial), alive)
     try:
         guesses = [run["mean_abundance"][alive], final]
         point = find_equilibrium(system, guesses, model.extinction_threshold)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 import xarray as xr
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ecostab.base.errors import InputError
 from ecostab.base.settings import Settings, Whole
@@ -13,13 +13,11 @@ from ecostab.base.variables import OK, Record, reasons_text, text
 from ecostab.io.ragged import pack, stored_web, unpack
 from ecostab.pipeline.chunk import Chunk
 from ecostab.pipeline.seeds import stream
-from ecostab.topology.description import measure
-from ecostab.topology.structure import DESCRIPTORS
+from ecostab.topology.description import measure, named
+from ecostab.topology.descriptors import DESCRIPTORS
 from ecostab.webs.clean_up import CleanUp, Policy
 from ecostab.webs.food_web import FoodWeb
 from ecostab.webs.generators import niche_web
-
-STATES = ("initial", "initial_niche", "persistent", "persistent_niche")
 
 VARIABLES = {
     **{name: d.variable._replace(dims=("state",)) for name, d in DESCRIPTORS.items()},
@@ -33,39 +31,46 @@ Measured = tuple[dict[str, float], str]
 class Topology(Settings):
     """What the topology stage measures."""
 
+    descriptors: Annotated[list[str], BeforeValidator(named)] = Field(
+        "default", validate_default=True
+    )
+    """Descriptors or groups, by name; `default` is all but the costly, and `all` is all."""
     niche_webs: Annotated[Whole, Field(ge=0)] = 1
     """Niche webs of the same size and connectance to average, for each web of each run."""
     clean_up: Policy = CleanUp(max_tries=200)
     """The policy for those niche webs."""
 
 
-def topology(chunk: Chunk, webs: xr.Dataset, persistent: xr.Dataset) -> xr.Dataset:
+def topology(chunk: Chunk, webs: xr.Dataset, persistent: xr.Dataset | None = None) -> xr.Dataset:
     @cache  # cells that differ only in their model share the initial web
     def measured(
         web: FoodWeb, settings: Topology, name: str, replicate: int, state: str
     ) -> list[Measured]:
-        values, reasons = measure(web)
+        values, reasons = measure(web, settings.descriptors)
         rng = stream(chunk.seed, name, replicate, f"{state} niche")
         return [(values, reasons_text(reasons)), _counterparts(web, settings, rng)]
 
+    stored = {"initial": list(unpack(webs))}
+    if persistent is not None:
+        stored["persistent"] = list(unpack(persistent))
     records = []
-    for settings, before, after, replicate in zip(
-        chunk.settings(lambda topology: Topology(**topology)),
-        unpack(webs),
-        unpack(persistent),
-        chunk.replicates,
-        strict=True,
-    ):
+    all_settings = chunk.settings(lambda topology: Topology(**topology))
+    for run, (settings, replicate) in enumerate(zip(all_settings, chunk.replicates, strict=True)):
+        identity = stored["initial"][run]["web"]
         states: list[Measured] = []
-        for state, stored in (("initial", before), ("persistent", after)):
-            if absence := _absence(stored):
+        for state, each in stored.items():
+            if absence := _absence(each[run]):
                 states += 2 * [({}, absence)]
             else:
-                states += measured(stored_web(stored), settings, before["web"], replicate, state)
-        record = {name: [values.get(name, np.nan) for values, _ in states] for name in DESCRIPTORS}
+                states += measured(stored_web(each[run]), settings, identity, replicate, state)
+        record = {
+            name: [found.get(name, np.nan) for found, _ in states] for name in settings.descriptors
+        }
         records.append(record | {"topology_missing": [reason for _, reason in states]})
+    asked = {name: VARIABLES[name] for name in VARIABLES if any(name in r for r in records)}
+    names = [f"{state}{kind}" for state in stored for kind in ("", "_niche")]
     about = text("the web that is described").attrs
-    return pack(records, VARIABLES).assign_coords(state=("state", list(STATES), about))
+    return pack(records, asked).assign_coords(state=("state", names, about))
 
 
 def _absence(stored: Record) -> str:
@@ -86,6 +91,8 @@ def _counterparts(web: FoodWeb, settings: Topology, rng: np.random.Generator) ->
         ]
     except InputError:
         return {}, "no niche web of this size and connectance met the clean-up policy"
-    values, reasons = zip(*map(measure, niche_webs), strict=True)
+    values, reasons = zip(
+        *(measure(each, settings.descriptors) for each in niche_webs), strict=True
+    )
     means = {name: sum(each[name] for each in values) / len(values) for name in values[0]}
     return means, reasons_text({name: why for each in reasons for name, why in each.items()})

@@ -1,0 +1,67 @@
+"""Who shares prey with whom, and who shares predators (Palamara, Zlatić & Caldarelli)."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.topology.bitsets import overlaps
+from ecostab.webs.food_web import FoodWeb
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class Projection(NamedTuple):
+    """An undirected, weighted graph on some of a web's species."""
+
+    names: list[str]
+    weights: Floats
+    members: Mask  # which of the web's species these are
+
+    @property
+    def binary(self) -> Mask:
+        return self.weights > 0
+
+    def to_networkx(self) -> "networkx.Graph":
+        import networkx
+
+        return networkx.from_numpy_array(self.weights, nodelist=self.names)
+
+
+def predator_projection(web: FoodWeb) -> Projection:
+    """The species that have prey, linked by the share of all prey species that both eat.
+
+    >>> predator_projection(FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]])).weights
+    array([[0. , 0.5],
+           [0.5, 0. ]])
+    """
+    return _project(web, web.adjacency.T)
+
+
+def prey_projection(web: FoodWeb) -> Projection:
+    """The species that have predators, linked by the share of all predators that eat both."""
+    return _project(web, web.adjacency)
+
+
+def _project(web: FoodWeb, partners: Mask) -> Projection:
+    members = partners.sum(axis=1) > 0
+    # The paper's S(B+I) is the number of such species, not S times it.
+    weights = overlaps(partners[members]) / max(np.count_nonzero(partners.any(axis=0)), 1)
+    np.fill_diagonal(weights, 0)
+    names = [name for name, is_member in zip(web.names, members, strict=True) if is_member]
+    return Projection(names, weights, members)
+
+
+def competition_kernel(web: FoodWeb) -> Floats:
+    """alpha: shared prey harm two species, and shared predators help them. Its diagonal is 1.
+
+    >>> competition_kernel(FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]]))
+    array([[ 1. , -0.5,  0. ],
+           [-0.5,  1. ,  0.5],
+           [ 0. ,  0.5,  1. ]])
+    """
+    kernel = np.eye(web.n_species)
+    for sign, projection in ((1, predator_projection(web)), (-1, prey_projection(web))):
+        kernel[np.ix_(projection.members, projection.members)] += sign * projection.weights
+    return kernel

@@ -1,0 +1,85 @@
+"""Secondary extinctions as species are removed one by one."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Indices, Mask, Seed, random_stream
+from ecostab.base.errors import InputError, suggest
+from ecostab.webs.food_web import FoodWeb, fed
+
+_ORDERS = ("most_connected", "least_connected", "random")
+
+
+class Robustness(NamedTuple):
+    removed: list[str]
+    secondary: Indices  # extinctions that followed each removal
+    r50: float | None  # None if the removals ended before half the species were lost
+
+
+def robustness(
+    web: FoodWeb, order: str | Sequence[str] = "most_connected", seed: Seed = None
+) -> Robustness:
+    """Remove species in turn; those left with no path to a producer go extinct too.
+
+    `order` is ``most_connected`` or ``least_connected`` (by the links that remain, the first
+    species winning a tie), ``random``, or a list of names. R50 is the share of species that must
+    be removed for half to be lost. Species unfed from the start go with the first removal.
+
+    >>> chain = FoodWeb(np.eye(4, k=1), ["alga", "snail", "perch", "pike"])
+    >>> robustness(chain, ["snail"])
+    Robustness(removed=['snail'], secondary=array([2]), r50=0.25)
+    """
+    removed, losses = remove_in_turn(web, _priority(web, order, seed), web.n_species)
+    halved = np.flatnonzero(np.cumsum(losses) >= web.n_species / 2)
+    r50 = float((halved[0] + 1) / web.n_species) if halved.size else None
+    names = web.names
+    return Robustness([names[i] for i in removed], np.array(losses, int) - 1, r50)
+
+
+def r50(web: FoodWeb, order: str, seed: Seed = None) -> float:
+    """As `robustness`, but it stops at half."""
+    removed, _ = remove_in_turn(web, _priority(web, order, seed), web.n_species / 2)
+    return len(removed) / web.n_species
+
+
+# From the links that each species has left: who goes first has the lowest; inf is never removed.
+Priority = Callable[[Indices], np.ndarray]
+
+
+def _priority(web: FoodWeb, order: str | Sequence[str], seed: Seed) -> Priority:
+    if isinstance(order, str):
+        if order not in _ORDERS:
+            raise InputError(f"{order!r} is unknown. {suggest(order, _ORDERS)}", "order")
+        if order != "random":
+            return np.negative if order == "most_connected" else np.positive
+        place = random_stream(seed).permutation(web.n_species).astype(float)
+    else:
+        if unknown := [name for name in order if name not in web.names]:
+            raise InputError(f"{unknown[0]!r} is not in the web. Use its species' names.", "order")
+        listed = list(order)
+        place = np.array([listed.index(name) if name in listed else np.inf for name in web.names])
+    return lambda _: place
+
+
+def remove_in_turn(web: FoodWeb, priority: Priority, enough: float) -> tuple[list[int], list[int]]:
+    """The species removed, and how many were lost with each, until `enough` are gone."""
+    links: Mask = web.adjacency.copy()
+    degree = links.sum(axis=0) + links.sum(axis=1)
+    alive = np.ones(web.n_species, bool)
+    removed: list[int] = []
+    losses: list[int] = []
+    while sum(losses) < enough:
+        place = np.where(alive, priority(degree), np.inf)
+        target = int(place.argmin())
+        if place[target] == np.inf:
+            break
+        links[:, target] = False
+        left = fed(links, web.producers & alive & (np.arange(web.n_species) != target))
+        lost = alive & ~left
+        degree = degree - web.adjacency[lost].sum(axis=0) - web.adjacency[:, lost].sum(axis=1)
+        removed.append(target)
+        losses.append(int(lost.sum()))
+        alive = left
+    return removed, losses

@@ -1,0 +1,44 @@
+"""The rate at which the external resource must renew to feed a community (Palamara et al.)."""
+
+import numpy as np
+
+from ecostab.base.arrays import Floats
+from ecostab.base.errors import Undefined
+from ecostab.base.settings import PerSpecies, Positive, Settings, check_sizes
+from ecostab.topology.projections import competition_kernel
+from ecostab.webs.food_web import FoodWeb
+
+
+class Renewability(Settings):
+    """y = Σ_ij c_i (alpha⁻¹)_ij K_j, and the filter 0 < y <= `most` on generated webs."""
+
+    consumption: PerSpecies
+    carrying_capacity: PerSpecies
+    most: Positive | None
+
+    def consumption_on(self, web: FoodWeb) -> Floats:
+        """A single number is for basal species; the others take none of the resource."""
+        if isinstance(self.consumption, np.ndarray):
+            return self.consumption.copy()
+        return self.consumption * web.producers
+
+    def of(self, web: FoodWeb, kernel: Floats) -> float:
+        capacity = np.full(web.n_species, self.carrying_capacity)
+        try:
+            balance = np.linalg.solve(kernel, capacity)
+        except np.linalg.LinAlgError:
+            balance = np.full(web.n_species, np.inf)
+        # Rounding can hide a zero pivot, but not the absurd solution that it gives.
+        if np.abs(balance).max(initial=0) > 1e11 * capacity.max(initial=0):
+            raise Undefined("the competition kernel is singular")
+        return float(self.consumption_on(web) @ balance)
+
+    def accepts(self, web: FoodWeb) -> bool:
+        check_sizes(self, web.n_species)
+        try:
+            return 0 < self.of(web, competition_kernel(web)) <= (self.most or np.inf)
+        except Undefined:
+            return False
+
+    def __str__(self) -> str:
+        return "a renewability above 0" + (f" and at most {self.most:g}" if self.most else "")
