@@ -10,13 +10,13 @@ import os
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 import argparse
-import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.integrate import solve_ivp
+from timing import timed
 
 import ecostab
 from ecostab.base.arrays import Floats
@@ -74,14 +74,6 @@ def right_hand_side(a: Floats, producers: Floats, q: float) -> Callable[[float, 
 
 def ours(web: ecostab.FoodWeb, q: float, start: Floats, t_end: float) -> Floats:
     return ecostab.simulate(web, ecostab.Bioenergetic(q=q), start, t_end)["final_abundance"].values
-
-
-def timed(run: Callable[[], Floats]) -> tuple[float, Floats]:
-    """The mean time of as many calls as fill a fifth of a second, and their result."""
-    began, calls = time.process_time(), 0
-    while (spent := time.process_time() - began) < 0.2:
-        result, calls = run(), calls + 1
-    return spent / calls, result
 
 
 def compare(n_species: int, q: float, seed: int) -> dict[str, float]:

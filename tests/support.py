@@ -51,10 +51,13 @@ def run_chunk(experiment, number=0, seed=1, empirical=None):
 
     made = {"generate": generate(chunk("generate"), empirical)}
     webs = made["generate"]
-    made["simulate"] = runs = simulate(chunk("simulate"), webs)
-    made["persist"] = persist(webs, runs)
-    made["topology"] = topology(chunk("topology"), webs, made["persist"])
-    made["stability"] = stability(chunk("stability"), webs, runs)
+    if "simulate" in experiment.stages:
+        made["simulate"] = simulate(chunk("simulate"), webs)
+        made["persist"] = persist(webs, made["simulate"])
+    if "topology" in experiment.stages:
+        made["topology"] = topology(chunk("topology"), webs, made.get("persist"))
+    if "stability" in experiment.stages:
+        made["stability"] = stability(chunk("stability"), webs, made["simulate"])
     return made
 
 
@@ -71,3 +74,14 @@ def run_experiment(folder, values, seed=1, empirical=None):
     labels = [point.labels for point in experiment.points]
     collect(pieces, labels, experiment.replicates, folder, origin)
     return pd.read_csv(folder / "runs.csv")
+
+
+DEGENERATE = {
+    "no species": FoodWeb(np.zeros((0, 0))),
+    "one species": FoodWeb([[0]]),
+    "one cannibal": FoodWeb([[1]]),
+    "no links": FoodWeb(np.zeros((4, 4))),
+    "no producer": FoodWeb(np.ones((4, 4))),
+    "only loops": web_of(5, (0, 1), (1, 2), (2, 0), (3, 4), (4, 3)),
+    "disconnected": web_of(7, (0, 1), (2, 3), (3, 4), (5, 5)),
+}

@@ -142,15 +142,15 @@ def test_an_omnivore_on_a_whole_number_level_is_found():
     assert describe(web).loc["omnivore_fraction", "value"] == 1 / 4
 
 
-def test_no_descriptor_lists_chains():
+def test_chains_are_counted_not_listed():
     web = FoodWeb(np.triu(np.ones((200, 200)), 1))  # 2^198 chains
     describe(chain(3))
     tracemalloc.start()
-    table = describe(web)
+    table = describe(web, ["default", "chains"])
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 20e6
-    assert table.loc["omnivore_fraction", "value"] == 198 / 200
+    assert table.loc["n_chains", "value"] == 2.0**198
 
 
 def test_rows_are_resources_everywhere():

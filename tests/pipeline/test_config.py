@@ -74,7 +74,11 @@ def test_more_replicates_leave_the_full_chunks_as_they_were():
         ({"experiments": {}}, "^experiments: is empty"),
         ({"experiments": ["a"]}, "^experiments: .* Give a mapping"),
         ({"experiments": {"a/b": SMALL}}, "^experiments.a/b: cannot name a folder"),
-        ({"experiments": {"x": {"webs": NICHE}}}, "^experiments.x.model: is missing"),
+        (own(webs={}), "^experiments.mine.webs: is missing, and the bioenergetic model needs it"),
+        (own(webs=NICHE | {"links_per_species": 2}), "links_per_species: cannot be used with"),
+        (own(webs={"source": "given", "adjacency": [[0, 1]]}), "adjacency: .* a square matrix"),
+        (own(topology={"descriptors": ["chain"]}), "topology.descriptors: .* 'chains'"),
+        (own(skip=["persist"]), "mine.skip.0: is 'persist', but it should be 'topology' or"),
         ({"papers": ["bandyopadhay"]}, "^papers.bandyopadhay: .* Did you mean 'bandyopadhyay'"),
         ({"papers": {"bandyopadhyay": {"hil": {}}}}, "bandyopadhyay.hil: .* Did you mean 'hill'"),
         (

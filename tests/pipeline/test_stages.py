@@ -140,3 +140,52 @@ def test_a_web_that_cannot_be_made_or_run_fails_alone(tmp_path):
     assert runs["status"].tolist() == ["ok", "no web", "unsuitable web"]
     assert runs["equilibrium"].tolist()[1:] == ["not run", "not run"]
     assert runs["status_reason"][1:].str.contains("3 tries|no path to a producer").all()
+
+
+def test_an_experiment_with_no_model_measures_the_descriptors_that_it_asks_for(tmp_path):
+    values = {"webs": NICHE, "topology": {"descriptors": ["chains", "prey_diameter"]}}
+    (run,) = run_experiment(tmp_path, values).itertuples()
+    ((web,),) = records(tmp_path, "webs")
+    assert run.status == "ok"
+    assert run.initial_n_chains == describe(stored_web(web), "n_chains")["value"].item()
+    assert run.initial_niche_prey_diameter >= 1
+    assert not hasattr(run, "initial_top_fraction")
+    assert not (tmp_path / "runs.nc").exists()
+
+
+def test_a_users_own_matrix_goes_through_every_stage(tmp_path):
+    model = {
+        "name": "lotka_volterra",
+        "growth_rate": [1, -0.2],
+        "interactions": [[-1, -1], [0.5, 0]],
+    }
+    (run,) = run_experiment(tmp_path, {"model": model}).itertuples()
+    assert (run.outcome, run.persistent_basal_fraction, run.equilibrium) == (
+        "steady",
+        0.5,
+        "stable",
+    )
+    assert run.resilience == pytest.approx(0.2)
+
+
+def test_stability_uses_the_growth_rates_that_the_run_drew(tmp_path):
+    webs = {"source": "given", "adjacency": np.eye(3, k=1).tolist(), "names": ["a", "b", "c"]}
+    values = {"webs": webs, "model": {"name": "competition"}, "replicates": 3}
+    runs = run_experiment(tmp_path, values)
+    slowest = [run["growth_rate"].min() for (run,) in records(tmp_path, "runs")]
+    assert len(set(slowest)) == 3
+    assert_allclose(runs["resilience"], slowest)  # a chain's kernel is the identity
+
+
+def test_a_sweep_over_models_has_the_columns_of_both_whatever_the_chunks(tmp_path):
+    values = SMALL | {"sweep": {"model.name": ["bioenergetic", "competition"]}, "replicates": 2}
+    whole = run_experiment(tmp_path / "whole", values)
+    split = run_experiment(tmp_path / "split", values | {"chunk_size": 1})
+    pd.testing.assert_frame_equal(split, whole, check_like=True)
+    assert whole["outcome"].notna().tolist() == [False, True] * 2
+
+
+def test_a_filter_that_no_web_meets_ends_with_a_status(tmp_path):
+    runs = run_experiment(tmp_path, SMALL | {"model": {"name": "competition", "consumption": 0}})
+    assert runs["status"].item() == "no web"
+    assert "none of 200 webs had a renewability above 0" in runs["status_reason"].item()

@@ -30,10 +30,10 @@ class Competition(LinearInteractions):
     """Species that share prey compete; those that share predators shield each other.
 
     >>> from ecostab import simulate
-    >>> web = FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]])
+    >>> web = FoodWeb([[0, 0, 1, 0], [0, 0, 1, 0], [0, 0, 0, 1], [0, 0, 0, 0]])
     >>> run = simulate(web, Competition(growth_rate=0.5))
     >>> run["outcome"].item(), run["final_abundance"].round(2).values
-    ('steady', array([2., 2., 0.]))
+    ('steady', array([2., 2., 1., 1.]))
     """
 
     name = "competition"

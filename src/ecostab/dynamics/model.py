@@ -172,6 +172,8 @@ class OdeModel(Model):
             is_runaway = final[:size].max(initial=-np.inf) > np.log(_RUNAWAY * scale)
             blew_up = is_runaway and end.outcome == integrator.STEP_COLLAPSED
             status, reason = _FAILURES[integrator.DIVERGED if blew_up else end.outcome]
+            if simulation.fixed_step and status == "diverged":
+                reason += ", or fixed_step is too long"
             return record | {"status": status, "status_reason": f"at t = {end.time:.6g}, {reason}"}
         record |= {f"final_{name}": final[size + i] for i, name in enumerate(self.passengers)}
         return (

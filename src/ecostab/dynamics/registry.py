@@ -8,9 +8,9 @@ from ecostab.dynamics.competition import Competition
 from ecostab.dynamics.lotka_volterra import LotkaVolterra
 from ecostab.dynamics.model import Model
 
-MODELS: dict[str, type[Model]] = {
-    model.name: model for model in [Bioenergetic, Competition, LotkaVolterra]
-}
+_ALL: list[type[Model]] = [Bioenergetic, Competition, LotkaVolterra]
+
+MODELS = {model.name: model for model in _ALL}
 
 
 def model_from(values: Any) -> Model:

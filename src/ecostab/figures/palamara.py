@@ -82,7 +82,7 @@ def draw_niche_model(niche_model: pd.DataFrame) -> Plate:
     figure, (ax,) = panels(height=2.5)
     for row, species in enumerate(niche_model.itertuples(), 1):
         ax.axvline(species.niche, color="#DDDDDD", linewidth=0.6, zorder=0)
-        ax.plot(species.niche, row, "v", color="black", label="niche value n")
+        ax.plot(species.niche, row + 0.33, "v", color="black", label="niche value n")
         if species.width:
             ax.barh(
                 row,
@@ -92,7 +92,14 @@ def draw_niche_model(niche_model: pd.DataFrame) -> Plate:
                 color=COLOURS[5],
                 label="feeding range r",
             )
-            ax.plot(species.centre, row, "|", color=COLOURS[0], label="its centre c")
+            ax.plot(
+                species.centre,
+                row,
+                "|",
+                color=COLOURS[0],
+                markersize=11,
+                label="centre c of the range",
+            )
             prey = niche_model["niche"][
                 abs(niche_model["niche"] - species.centre) <= species.width / 2
             ]

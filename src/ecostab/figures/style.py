@@ -11,6 +11,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from ecostab.io.files import whole_file
@@ -25,7 +26,7 @@ PERSISTENCE = "Persistence (share of species)"
 _THEME: Any = {
     **sns.plotting_context("paper", font_scale=0.9),
     **sns.axes_style("ticks"),
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",

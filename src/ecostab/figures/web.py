@@ -1,7 +1,5 @@
 """A drawing of any food web, by trophic level."""
 
-import textwrap
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -36,10 +34,10 @@ def draw_web(web: FoodWeb, key: bool = True) -> Figure:
         raise InputError("has no species, so there is nothing to draw.", "web")
     levels = prey_averaged(web)
     y = np.nan_to_num(levels, nan=_UNFED)
-    extent = np.ptp(y) + 0.5
+    extent = float(np.ptp(y)) + 0.5
     height = float(np.clip(1.3 * extent, 2, 7.5))
     x = across(web, y, _PITCH * extent / height)
-    room = np.ptp(x) + 2
+    room = float(np.ptp(x)) + 2
     width = float(np.clip(_PITCH * room + 0.8, WIDTH, _WIDEST))
     scale = min(1, (width - 0.8) / (_PITCH * room))
 
@@ -66,7 +64,7 @@ def draw_web(web: FoodWeb, key: bool = True) -> Figure:
         n_rows = -(-web.n_species // n_columns)
         for i, name in enumerate(web.names):
             column, row = divmod(i, n_rows)
-            label = textwrap.wrap(f"{i}  {name}", 30, max_lines=1, placeholder="…")[0]
+            label = f"{i}  {name if len(name) <= 27 else name[:26] + '…'}"
             figure.text(
                 0.02 + column / n_columns, (key_height - _LINE * (row + 1)) / total, label, size=6.5
             )

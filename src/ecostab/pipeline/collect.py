@@ -44,7 +44,7 @@ def collect(
 
 
 def _one_status(table: pd.DataFrame) -> pd.DataFrame:
-    """A simulated run's status covers its web's; where there is no model, the web's is the run's."""
+    """A run's status covers its web's; where there is no model, the web's is the run's."""
     names = {"web_status": "status", "web_status_reason": "status_reason"}
     return table.drop(columns=list(names)) if "status" in table else table.rename(columns=names)
 

@@ -201,7 +201,7 @@ def _steady_by_size(
 
 
 def _agreement(results: Results, one: str, other: str) -> tuple[list[bool], list[bool]]:
-    """On each web, whether two variants end alike; and, where both are steady, in the same state."""
+    """On each web, whether two variants end alike and, if both are steady, in the same state."""
     stored = list(unpack(results.dataset("checks", "runs.nc")))
     first, second = (
         results.ok("checks", {"variant": v}, ENDED).reset_index() for v in (one, other)
@@ -285,7 +285,7 @@ def stable_when_simple(results: Results) -> list[Finding]:
     "Stability falls linearly from SC = 2 to SC = 5",
     published="decreases linearly",
     figure="steady_states",
-    rule="For each S, the slope's 95% interval is below 0, and an F test finds no lack of fit at 5%.",
+    rule="For each S, the slope's 95% interval is below 0, and an F test at 5% finds no misfit.",
 )
 def linear_fall(results: Results) -> list[Finding]:
     findings = []
@@ -305,7 +305,7 @@ def linear_fall(results: Results) -> list[Finding]:
     published="S > 50 is called hard; SC is taken as the measure of complexity",
     figure="large_webs",
     rule="For each S, the 95% interval of the steady share from SC = 6 to 8 is below one half.",
-    note="These webs need only y > 0: y grows with the basal species, past the paper's limit of 10.",
+    note="These webs need only y > 0, since y grows with S past the paper's limit of 10.",
 )
 def large_webs_too(results: Results) -> list[Finding]:
     sizes = _steady_by_size(results, "large", 6, 8)

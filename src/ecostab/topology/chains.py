@@ -114,7 +114,7 @@ def _through_loop(
             budget -= 1
         if budget < 0:
             raise Undefined(
-                f"the chains through a loop of {size} species take over {MAX_LOOP_STEPS:,} steps to count"
+                f"a loop of {size} species takes over {MAX_LOOP_STEPS:,} steps to count"
             )
         waiting[reach.bit_count()][at, reach].append(paths)
 

@@ -47,7 +47,7 @@ def prey_projection(web: FoodWeb) -> Projection:
 def _project(web: FoodWeb, partners: Mask) -> Projection:
     members = partners.sum(axis=1) > 0
     # The paper's S(B+I) is the number of such species, not S times it.
-    weights = overlaps(partners[members]) / max(np.count_nonzero(partners.any(axis=0)), 1)
+    weights = overlaps(partners[members]) / max(int(partners.any(axis=0).sum()), 1)
     np.fill_diagonal(weights, 0)
     names = [name for name, is_member in zip(web.names, members, strict=True) if is_member]
     return Projection(names, weights, members)
