@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from ecostab.base.variables import Variables, index
+from ecostab.base.variables import Variables
 from ecostab.dynamics.model import Model
 from ecostab.dynamics.registry import MODELS
+from ecostab.pipeline.chunk import COORDINATES
 from ecostab.pipeline.stages import generate, persist, stability, topology
 
 
@@ -20,12 +21,6 @@ STAGES = {
     "persist": Stage("persistent.nc", (), persist.VARIABLES),
     "topology": Stage("topology.nc", ("topology",), topology.VARIABLES),
     "stability": Stage("stability.nc", ("model", "stability"), stability.VARIABLES),
-}
-
-COORDINATES = {
-    "run": index("the run's number, from 0"),
-    "cell": index("its cell of the sweep, from 0"),
-    "replicate": index("its replicate, from 0"),
 }
 
 

@@ -3,7 +3,15 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
+from ecostab.base.variables import index
+
 Parsed = TypeVar("Parsed")
+
+COORDINATES = {
+    "run": index("the run's number, from 0"),
+    "cell": index("its cell of the sweep, from 0"),
+    "replicate": index("its replicate, from 0"),
+}
 
 
 class Chunk(NamedTuple):

@@ -11,7 +11,7 @@ import xarray as xr
 
 from ecostab.io import store
 from ecostab.io.files import PathLike, whole_file, write_table
-from ecostab.pipeline.catalogue import COORDINATES
+from ecostab.pipeline.chunk import COORDINATES
 from ecostab.pipeline.summary import SUMMARISED, summarise
 
 _ROWS_AT_ONCE = 20_000
