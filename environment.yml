@@ -20,4 +20,5 @@ dependencies:
   - scipy>=1.14
   - seaborn>=0.13
   - snakemake>=9.0
+  - typer>=0.15
   - xarray>=2025.1

@@ -27,6 +27,19 @@ papers:
       sweep: {webs.n_species: [100]}
       replicates: 3
     checks: {replicates: 3}
+  kostic:
+    published:
+      webs: {name: [neutel2007_01, neutel2007_14, neutel2007_24, neutel2007_32, signy_dry]}
+      stability: {cells: 128}
+    lovinkhoeve:
+      stability: {cells: 128}
+      sweep: {model.detritus: [neutel]}
+    frames:
+      stability: {cells: 128}
+      sweep: {stability.eps: [0, 0.05], stability.amplification: [200], stability.timescale: [10, 30]}
+    persistent:
+      sweep: {structure: {cascade: null}, response: {q = 0.2: null, c = 1: null}}
+      replicates: 3
 
 experiments:
   body_mass:

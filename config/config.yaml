@@ -32,7 +32,7 @@ papers:
       sweep:
         webs.n_species: [30, 60]
         model.q: [0, 0.05, 0.1, 0.2, 0.5, 1]
-      topology: &roles_only {descriptors: roles, niche_webs: 0}
+      skip: &persistence_only [topology, stability]
       replicates: 100
       chunk_size: 1200
 
@@ -42,7 +42,7 @@ papers:
       sweep:
         webs.n_species: [30, 60]
         model.interference: [0, 0.25, 0.5, 1, 2]
-      topology: *roles_only
+      skip: *persistence_only
       replicates: 100
 
     # S and C each span a fivefold range, so that neither is favoured in the variance it explains.
@@ -52,7 +52,7 @@ papers:
       sweep:
         webs.n_species: [20, 40, 60, 80, 100]
         webs.connectance: [0.05, 0.1, 0.15, 0.2, 0.25]
-      topology: *roles_only
+      skip: *persistence_only
       replicates: 60
       chunk_size: 750
 
@@ -61,7 +61,7 @@ papers:
       model: *bioenergetic
       sweep:
         model.preference_skew: [0.1, 0.3, 1, 3, 10]
-      topology: *roles_only
+      skip: *persistence_only
       replicates: 200
 
     empirical:
@@ -79,7 +79,7 @@ papers:
       webs: *niche
       model: *bioenergetic
       simulation: {t_end: 400, samples: 801}
-      skip: [topology, stability]
+      skip: *persistence_only
       sweep:
         model.q: [0, 0.2]
 
@@ -126,7 +126,7 @@ papers:
       webs: &sparse_niche {source: niche, clean_up: *as_published}
       model: *competition
       simulation: *until_settled
-      skip: &outcome_only [topology, stability]
+      skip: *persistence_only
       sweep:
         webs.n_species: [20, 40, 60]
         webs.links_per_species: [1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6]
@@ -138,7 +138,7 @@ papers:
       webs: *sparse_niche
       model: {name: competition, max_renewability: null}
       simulation: *until_settled
-      skip: *outcome_only
+      skip: *persistence_only
       sweep:
         webs.n_species: [100, 200, 500]
         webs.links_per_species: [2, 4, 6, 8, 10, 12]
@@ -150,7 +150,7 @@ papers:
       webs: {source: niche, n_species: 40, clean_up: *as_published}
       model: *competition
       simulation: *until_settled
-      skip: *outcome_only
+      skip: *persistence_only
       sweep:
         webs.links_per_species: [2, 3, 4]
         variant:
@@ -160,3 +160,62 @@ papers:
           adaptive: {model.growth_rate: 0.25, simulation.t_end: 2000}
           rk4: {model.growth_rate: 0.25, simulation.t_end: 2000, simulation.fixed_step: 0.1}
       replicates: 50
+
+  # Kostić, Cvetković & Cvetković (2016), "Improved stability indicators for empirical food webs".
+  # The indicator s*, the frames and the sizes of the errors are ours. Time is in years.
+  kostic:
+    published:
+      webs: {source: soil, name: [succession, signy]}
+      topology: {niche_webs: 0}
+      stability: &soil_indicators
+        indicators:
+          [default, frame, diagonal_strength, dominance_strength, loop_weight,
+           distance_to_instability, kreiss_constant, robust_strength, matrix]
+        amplification: 100
+        timescale: 300
+        uncertainty: relative
+        eps: 0.05
+        cells: 1024
+      chunk_size: 17
+
+    lovinkhoeve:
+      webs: {source: soil, name: lovinkhoeve}
+      model: &energy_flux {name: energy_flux}
+      topology: {niche_webs: 0}
+      stability: *soil_indicators
+      sweep:
+        model.detritus: [neutel, kostic]
+        stability.scaling: [absolute, relative]
+
+    frames:
+      webs: {source: soil, name: lovinkhoeve_cp}
+      model: *energy_flux
+      skip: [topology]
+      stability: {indicators: [diagonal_strength, robust_strength], uncertainty: relative, cells: 1024}
+      sweep:
+        stability.eps: [0, 0.05, 0.1, 0.2]
+        stability.amplification: [20, 50, 200]
+        stability.timescale: [5, 10, 30]
+
+    # Not in any of the papers: does what raises persistence raise robust stability too?
+    persistent:
+      webs: *niche
+      model: *bioenergetic
+      skip: [topology]
+      stability:
+        indicators: [default, distance_to_instability, robustness_margin, lyapunov]
+        amplification: 10
+        timescale: 4000
+        cells: 512
+      sweep:
+        structure:
+          niche: {}
+          cascade: {webs.source: cascade}
+          random, fed: {webs.source: random}
+        response:
+          q = 0: {model.q: 0}
+          q = 0.2: {model.q: 0.2}
+          q = 1: {model.q: 1}
+          c = 1: {model.q: 0, model.interference: 1}
+      replicates: 20
+      chunk_size: 120

@@ -21,7 +21,7 @@ from ecostab.dynamics.registry import MODELS
 from ecostab.pipeline.catalogue import STAGES
 from ecostab.pipeline.config import Config
 from ecostab.pipeline.experiment import Experiment
-from ecostab.pipeline.sources import Empirical, Generated, Given
+from ecostab.pipeline.sources import Empirical, Generated, Given, OwnTable, Soil
 from ecostab.pipeline.stages.stability import Stability
 from ecostab.pipeline.stages.topology import Topology
 from ecostab.topology.descriptors import DESCRIPTORS
@@ -34,6 +34,8 @@ SECTIONS = {
     "An experiment": Experiment,
     "`webs`, generated": Generated,
     "`webs`, empirical": Empirical,
+    "`webs`, soil": Soil,
+    "`webs`, a field table": OwnTable,
     "`webs`, given": Given,
     "`clean_up`": CleanUp,
     "`simulation`": Simulation,

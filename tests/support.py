@@ -57,7 +57,7 @@ def run_chunk(experiment, number=0, seed=1, empirical=None):
     if "topology" in experiment.stages:
         made["topology"] = topology(chunk("topology"), webs, made.get("persist"))
     if "stability" in experiment.stages:
-        made["stability"] = stability(chunk("stability"), webs, made["simulate"])
+        made["stability"] = stability(chunk("stability"), webs, made.get("simulate"))
     return made
 
 

@@ -14,10 +14,13 @@ if TYPE_CHECKING:
     from ecostab.base.errors import InputError, UndefinedWarning
     from ecostab.dynamics.bioenergetic import Bioenergetic
     from ecostab.dynamics.competition import Competition
+    from ecostab.dynamics.energy_flux import EnergyFlux
     from ecostab.dynamics.lotka_volterra import LotkaVolterra
     from ecostab.dynamics.simulation import simulate
     from ecostab.figures.web import draw_web
+    from ecostab.io.measured import read_field_table
     from ecostab.webs.clean_up import CleanUp
+    from ecostab.webs.field_table import FieldTable
     from ecostab.webs.food_web import FoodWeb
     from ecostab.webs.generators import cascade_web, niche_web, random_web
 
@@ -27,6 +30,8 @@ __all__ = [
     "Bioenergetic",
     "CleanUp",
     "Competition",
+    "EnergyFlux",
+    "FieldTable",
     "FoodWeb",
     "InputError",
     "LotkaVolterra",
@@ -35,6 +40,7 @@ __all__ = [
     "draw_web",
     "niche_web",
     "random_web",
+    "read_field_table",
     "simulate",
     "stability",
     "topology",
@@ -47,6 +53,9 @@ _HOMES = {
     "Competition": "dynamics.competition",
     "LotkaVolterra": "dynamics.lotka_volterra",
     "draw_web": "figures.web",
+    "EnergyFlux": "dynamics.energy_flux",
+    "FieldTable": "webs.field_table",
+    "read_field_table": "io.measured",
     "FoodWeb": "webs.food_web",
     "InputError": "base.errors",
     "UndefinedWarning": "base.errors",

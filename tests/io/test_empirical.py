@@ -2,7 +2,8 @@ import networkx as nx
 import pandas as pd
 import pytest
 
-from ecostab.io.empirical import SETS
+from ecostab.io import soil
+from ecostab.io.empirical import FILES, SETS
 from ecostab.io.retrieval import Supply
 from ecostab.pipeline.stages.retrieve import retrieve, retrieved_webs
 from tests.support import web_from_links
@@ -26,7 +27,7 @@ def shape(web):
 
 
 def test_the_catalogue_names_every_web(webs):
-    assert sorted(webs) == sorted(SETS["all"])
+    assert sorted(webs) == sorted(FILES | soil.FILES)
     assert [len(SETS[name]) for name in ("classic", "compilation", "polar")] == [7, 50, 2]
 
 

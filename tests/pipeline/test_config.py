@@ -52,7 +52,7 @@ def test_axes_multiply_and_a_set_of_webs_gives_a_cell_to_each():
     points = Experiment(**SMALL | {"sweep": sweep, "webs": webs}).points
     assert len(points) == 2 * 3 * 3
     assert points[-1].labels == {"kind": "steep", "simulation.t_end": 30}
-    assert (points[-1].cell.model.q, points[-1].cell.webs.identity) == (1, "reef")
+    assert (points[-1].cell.model.q, points[-1].cell.webs.identity) == (1, "antarctic")
 
 
 def test_a_stage_is_given_its_own_settings_alone():

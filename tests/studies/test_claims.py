@@ -15,7 +15,7 @@ def judged(tmp_path, experiment, runs, words, reduced=False):
     runs = runs.assign(run=range(len(runs)), status=runs.get("status", "ok"))
     runs.to_csv(tmp_path / "runs.csv", index=False)
     (claim,) = (claim for claim in STUDY.claims if words in claim.claim)
-    return STUDY.judge(claim, Results({experiment: tmp_path}), reduced)
+    return STUDY.judge(claim, Results({experiment: tmp_path}, reduced))
 
 
 def cells(levels, truth):

@@ -89,7 +89,7 @@ rule extract_persistent_webs:
 rule measure_topology:
     """Stage 4: structure before and after, beside niche webs."""
     input:
-        unpack(plan.survivors_for),
+        unpack(plan.if_any(persistent="persist")),
         webs=plan.piece("generate"),
     output:
         plan.piece("topology"),
@@ -112,8 +112,8 @@ rule measure_topology:
 rule measure_stability:
     """Stage 5: each persistent web's equilibrium and its stability."""
     input:
+        unpack(plan.if_any(runs="simulate")),
         webs=plan.piece("generate"),
-        runs=plan.piece("simulate"),
     output:
         plan.piece("stability"),
     params:

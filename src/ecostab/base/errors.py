@@ -1,5 +1,6 @@
 """How ecostab reports bad input and undefined values."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -36,6 +37,15 @@ def keys_under(*parents: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise error.under(*parents) from None
+
+
+@contextmanager
+def or_missing(what: str) -> Iterator[None]:
+    """At the public door, `Undefined` becomes a warning, and the caller goes on to return NaN."""
+    try:
+        yield
+    except Undefined as reason:
+        warnings.warn(f"No {what}: {reason}.", UndefinedWarning, stacklevel=4)
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

@@ -1,7 +1,7 @@
 """Validated, frozen settings: the one source of defaults, checks and the config's reference."""
 
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -73,6 +73,20 @@ def chosen(values: Any, key: str, kinds: Mapping[str, Kind]) -> Kind:
     if not isinstance(values[key], str) or values[key] not in kinds:
         raise InputError(f"{values[key]!r} is unknown. {suggest(values[key], kinds)}", key)
     return kinds[values[key]]
+
+
+def expanded(
+    choices: Any, names: list[str], groups: Mapping[str, list[str]], noun: str
+) -> list[str]:
+    """The names that a name, a group, `all`, or a list of them stands for, in their own order."""
+    known = {**groups, "all": names} | {name: [name] for name in names}
+    is_list = isinstance(choices, Iterable) and not isinstance(choices, str)
+    wanted: set[str] = set()
+    for choice in choices if is_list else [choices]:
+        if not isinstance(choice, str) or choice not in known:
+            raise InputError(f"{choice!r} is no known {noun}. {suggest(choice, known)}")
+        wanted.update(known[choice])
+    return [name for name in names if name in wanted]
 
 
 def _not_boolean(value: Any) -> Any:

@@ -33,13 +33,7 @@ class LinearInteractions(OdeModel):
         """r and A."""
 
     def system(self, web: FoodWeb) -> "Equations":
-        growth, interactions = self.coefficients(web)
-        target, source = np.nonzero(interactions)
-        size = web.n_species
-        rows = rows_of(target, source, size)
-        return Equations(
-            growth, rows, interactions[target, source], 0.0, np.zeros(size), np.empty(size)
-        )
+        return linear_equations(*self.coefficients(web))
 
     def default_start(self, web: FoodWeb, rng: np.random.Generator) -> Floats:
         return np.ones(web.n_species)
@@ -97,6 +91,15 @@ class LotkaVolterra(LinearInteractions):
     def food_web(self) -> FoodWeb:
         """The web that the signs imply: j eats i where it gains from i, and i does not from j."""
         return FoodWeb((self.interactions.T > 0) & (self.interactions <= 0))
+
+
+def linear_equations(growth: Floats, interactions: Floats) -> "Equations":
+    target, source = np.nonzero(interactions)
+    size = len(growth)
+    rows = rows_of(target, source, size)
+    return Equations(
+        growth, rows, interactions[target, source], 0.0, np.zeros(size), np.empty(size)
+    )
 
 
 class Equations(NamedTuple):

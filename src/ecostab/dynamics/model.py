@@ -1,13 +1,13 @@
 """What the pipeline asks of a model, and what all models of differential equations share."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from ecostab.base.arrays import Floats, finite_array
+from ecostab.base.arrays import Floats, Mask, finite_array
 from ecostab.base.errors import InputError
 from ecostab.base.settings import Count, Number, PerSpecies, Positive, Settings, Whole, check_sizes
 from ecostab.base.variables import OK, Record, Variable, Variables, count, text
@@ -53,6 +53,7 @@ class Model(Settings):
     """A model's parameters, and how to run it on a web."""
 
     name: ClassVar[str]
+    needs: ClassVar[type[FoodWeb]] = FoodWeb
     stages: ClassVar[tuple[str, ...]] = ("persist", "topology")  # those that follow `simulate`
     variables: ClassVar[Variables] = {
         "status": text("ok, or how the run failed"),
@@ -80,6 +81,14 @@ class Model(Settings):
         self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
     ) -> Record:
         """One run, as values of `variables`, with the trajectory at `times`."""
+
+
+class SelfLimitation(NamedTuple):
+    """How a model's community matrix depends on the strength s of self-limitation."""
+
+    full: Floats  # the matrix at s = 1
+    slope: Floats
+    is_fixed: Mask  # the groups that have none
 
 
 class OdeModel(Model):
@@ -119,6 +128,10 @@ class OdeModel(Model):
     @abstractmethod
     def abundance_scale(self, web: FoodWeb) -> float:
         """The order of the largest abundance that the parameters lead one to expect."""
+
+    def full_self_limitation(self, web: FoodWeb) -> SelfLimitation | None:
+        """For a model in which s is a parameter."""
+        return None
 
     def jacobian(self, web: FoodWeb, abundance: ArrayLike) -> Floats:
         """The community matrix at these abundances: [i, j] is the effect of j on i's change."""

@@ -5,10 +5,11 @@ from typing import Any
 from ecostab.base.settings import chosen
 from ecostab.dynamics.bioenergetic import Bioenergetic
 from ecostab.dynamics.competition import Competition
+from ecostab.dynamics.energy_flux import EnergyFlux
 from ecostab.dynamics.lotka_volterra import LotkaVolterra
 from ecostab.dynamics.model import Model
 
-_ALL: list[type[Model]] = [Bioenergetic, Competition, LotkaVolterra]
+_ALL: list[type[Model]] = [Bioenergetic, Competition, EnergyFlux, LotkaVolterra]
 
 MODELS = {model.name: model for model in _ALL}
 

@@ -6,7 +6,7 @@ from the tuple's class at compile time, so one integrator serves every model at 
 and, unlike a function passed as an argument, can be cached on disk.
 """
 
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 from numba.extending import overload
@@ -26,6 +26,9 @@ class System(Protocol):
         """The equations of the survivors alone."""
 
 
+AnySystem = TypeVar("AnySystem", bound=System)
+
+
 def derivative(system: System, time: float, state: Floats, out: Floats) -> None:
     system.derivative(time, state, out)
 
@@ -34,7 +37,7 @@ def jacobian(system: System, time: float, state: Floats) -> Floats:
     return system.jacobian(time, state)
 
 
-def among(system: System, alive: Mask) -> System:
+def among(system: AnySystem, alive: Mask) -> AnySystem:
     return system.among(alive)
 
 

@@ -1,12 +1,11 @@
 """The empirical food webs: their names, and how to get each from its source file."""
 
-import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from ecostab.io.r_data import read_r_data
 from ecostab.webs.food_web import FoodWeb, adjacency_of
 
 _COMPILATION = "webGRAPHS.Rdata"
@@ -50,16 +49,7 @@ SETS = {
     ],
     "compilation": [name for name, file in FILES.items() if file == _COMPILATION],
     "polar": ["arctic", "antarctic"],
-    "all": list(FILES),
 }
-
-
-def read_r_data(path: Path) -> dict[str, Any]:
-    import rdata
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # R classes come as the lists that they are
-        return rdata.read_rda(path)
 
 
 def _compilation(path: Path) -> dict[str, FoodWeb]:

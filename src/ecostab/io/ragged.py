@@ -9,16 +9,29 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from ecostab.base.variables import Record, Variable, Variables, index, text
+from ecostab.base.variables import Record, Variable, Variables, count, index, text
+from ecostab.webs.field_table import TRAITS, FieldTable, MatrixWeb
 from ecostab.webs.food_web import FoodWeb, adjacency_of, default_names
 
-RAGGED = ("species", "link", "label")
+RAGGED = ("species", "link", "label", "entry")
 
 WEB_VARIABLES: Variables = {
     "producer": index("1 for a producer", "species"),
     "resource": index("the species eaten, counted from 0 within its web", "link"),
     "consumer": index("the species that eats, counted from 0 within its web", "link"),
     "name": text("species' names, for the webs that have any", "label"),
+}
+
+# Stored only for the webs that come with measurements.
+MEASURED_VARIABLES: Variables = {
+    "is_detritus": count("1 for detritus", "species"),
+    "biomass": Variable("observed biomass", "biomass", dims=("species",)),
+    "death_rate": Variable("death rate, apart from predation", "1/model time", dims=("species",)),
+    "assimilation_efficiency": Variable("share of food that is assimilated", dims=("species",)),
+    "production_efficiency": Variable("share of that which becomes biomass", dims=("species",)),
+    "preference": Variable("the consumer's weight for the resource", dims=("link",)),
+    "flux": Variable("what flows along the link", "biomass/model time", dims=("link",)),
+    "community_matrix": Variable("as given, row by row", "1/model time", dims=("entry",)),
 }
 
 _STORAGE = {
@@ -67,11 +80,11 @@ def _stack(
     dtype, missing = _STORAGE[variable.kind]
     stacked = np.full([sum(counts), *shape], missing, dtype)
     start = 0
-    for value, count in zip(values, counts, strict=True):
+    for value, size in zip(values, counts, strict=True):
         if value is not None:
             inner = np.shape(value)[-len(shape) :] if shape else ()  # type: ignore[call-overload]
-            stacked[(slice(start, start + count), *map(slice, inner))] = value
-        start += count
+            stacked[(slice(start, start + size), *map(slice, inner))] = value
+        start += size
     return stacked.astype(str) if variable.kind == "text" else stacked
 
 
@@ -91,10 +104,33 @@ def unpack(dataset: xr.Dataset) -> Iterator[Record]:
 def web_record(web: FoodWeb) -> Record:
     resource, consumer = np.nonzero(web.adjacency)
     names = web.names if web.names != default_names(web.n_species) else []
-    return {"producer": web.producers, "resource": resource, "consumer": consumer, "name": names}
+    record = {"producer": web.producers, "resource": resource, "consumer": consumer, "name": names}
+    if isinstance(web, MatrixWeb):
+        record |= {"is_detritus": web.is_detritus, "community_matrix": web.matrix.ravel()}
+    if isinstance(web, FieldTable):
+        record |= {name: getattr(web, name) for name in ("is_detritus", *TRAITS)}
+        record |= {
+            "preference": web.preference[resource, consumer],
+            "flux": web.fluxes[resource, consumer],
+        }
+    return record
 
 
 def stored_web(record: Record) -> FoodWeb:
-    adjacency = adjacency_of(len(record["producer"]), record["resource"], record["consumer"])
+    size, links = len(record["producer"]), (record["resource"], record["consumer"])
     names = record["name"] if len(record["name"]) else None
-    return FoodWeb(adjacency, names, producers=record["producer"].astype(bool))
+    if len(record.get("community_matrix", ())):
+        matrix = record["community_matrix"].reshape(size, size)
+        return MatrixWeb(matrix, names, is_detritus=record["is_detritus"] == 1)
+    if np.isfinite(record.get("biomass", np.nan)).any():
+        preference = np.zeros((size, size))
+        preference[links] = record["preference"]
+        traits = {name: record[name] for name in TRAITS}
+        return FieldTable(preference, names, is_detritus=record["is_detritus"] == 1, **traits)
+    return FoodWeb(adjacency_of(size, *links), names, producers=record["producer"].astype(bool))
+
+
+def used(variables: Variables, records: Sequence[Record]) -> dict[str, Variable]:
+    """Those that some record has."""
+    present = {name for record in records for name in record}
+    return {name: variable for name, variable in variables.items() if name in present}

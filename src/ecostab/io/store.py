@@ -99,6 +99,8 @@ def _append(variable: Any, target: netCDF4.Dataset, offsets: dict[str, int]) -> 
             zlib=variable.dtype is not str,
             complevel=1,
         ).setncatts(attrs)
+        if "sample_dimension" in attrs:  # a chunk that lacks this dimension has no entries
+            target.variables[variable.name][:] = 0
     if variable.size:
         shape = zip(variable.dimensions, variable.shape, strict=True)
         place = tuple(slice(offsets[dim], offsets[dim] + size) for dim, size in shape)

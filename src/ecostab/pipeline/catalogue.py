@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ecostab.base.variables import Variables
 from ecostab.dynamics.model import Model
 from ecostab.dynamics.registry import MODELS
+from ecostab.io.ragged import MEASURED_VARIABLES, RAGGED
 from ecostab.pipeline.chunk import COORDINATES
 from ecostab.pipeline.stages import generate, persist, stability, topology
 
@@ -16,7 +17,9 @@ class Stage(NamedTuple):
 
 
 STAGES = {
-    "generate": Stage("webs.nc", ("webs", "web_filter"), generate.VARIABLES),
+    "generate": Stage(
+        "webs.nc", ("webs", "web_filter"), generate.VARIABLES | dict(MEASURED_VARIABLES)
+    ),
     "simulate": Stage("runs.nc", ("model", "simulation"), Model.variables),
     "persist": Stage("persistent.nc", (), persist.VARIABLES),
     "topology": Stage("topology.nc", ("topology",), topology.VARIABLES),
@@ -30,9 +33,7 @@ def column_names() -> set[str]:
         *COORDINATES,
         *(name for model in MODELS.values() for name in model.variables),
         *stored,
-        "species",
-        "link",
-        "label",
+        *RAGGED,
         "state",
         "sample",
     }

@@ -11,10 +11,11 @@ from ecostab.dynamics.model import Model, Simulation
 from ecostab.dynamics.registry import model_from, model_values
 from ecostab.pipeline.catalogue import STAGES, column_names
 from ecostab.pipeline.chunk import Chunk
-from ecostab.pipeline.sources import Empirical, WebSource, web_source
+from ecostab.pipeline.sources import Published, WebSource, web_source
 from ecostab.pipeline.stages.stability import Stability
 from ecostab.pipeline.stages.topology import Topology
 from ecostab.pipeline.sweep import Label, Level, changed, combinations
+from ecostab.webs.field_table import MatrixWeb
 
 _MAX_RUNS = 100_000_000
 
@@ -42,13 +43,26 @@ class Cell(Settings):
             model = model_from(values["model"])
         return values | {"webs": {"source": "given", "adjacency": model.food_web().adjacency}}
 
+    @property
+    def later_stages(self) -> set[str]:
+        if self.model:
+            return {"simulate", *self.model.stages}
+        return {"topology", "stability"} if self.webs.yields is MatrixWeb else {"topology"}
+
     @computed_field
     def web_filter(self) -> dict[str, Any] | None:
         wanted = self.model.web_filter() if self.model else None
         return wanted.model_dump() if wanted else None
 
     @model_validator(mode="after")
-    def _sizes_agree(self) -> Self:
+    def _parts_suit_each_other(self) -> Self:
+        for webs in self.webs.each():
+            if self.model and not issubclass(webs.yields, self.model.needs):
+                problem = f"{webs.identity} has no biomasses, which {self.model.name} needs."
+                raise InputError(f"{problem} Use a field table.", "webs")
+            if not self.model and webs.yields is MatrixWeb and self.stability.scaling == "relative":
+                problem = f"cannot be relative, as {webs.identity} has no biomasses. Use absolute."
+                raise InputError(problem, "stability.scaling")
         if self.model and self.webs.fixed_size:
             for key in ("model", "simulation"):
                 with keys_under(key):
@@ -138,13 +152,12 @@ class Experiment(Settings):
     @cached_property
     def stages(self) -> list[str]:
         """The stages that apply to every model in the sweep, in order."""
-        models = [point.cell.model for point in self.points]
-        later = set.intersection(*({"simulate", *m.stages} if m else {"topology"} for m in models))
+        later = set.intersection(*(point.cell.later_stages for point in self.points))
         return [stage for stage in STAGES if stage in {"generate", *later} - set(self.skip)]
 
     @cached_property
     def needs_data(self) -> bool:
-        return any(isinstance(point.cell.webs, Empirical) for point in self.points)
+        return any(isinstance(point.cell.webs, Published) for point in self.points)
 
     @cached_property
     def cell_values(self) -> list[dict[str, Any]]:

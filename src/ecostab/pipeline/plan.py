@@ -42,10 +42,17 @@ class Plan:
         needed = self.experiments[wildcards.experiment].needs_data
         return {"empirical": self.empirical} if needed else {}
 
-    def survivors_for(self, wildcards: Any) -> dict[str, str]:
-        if "persist" not in self.experiments[wildcards.experiment].stages:
-            return {}
-        return {"persistent": self.piece("persist", wildcards.experiment, wildcards.chunk)}
+    def if_any(self, **stages: str) -> Callable[[Any], dict[str, str]]:
+        """Inputs from stages that an experiment with no model does not have."""
+
+        def inputs(wildcards: Any) -> dict[str, str]:
+            return {
+                name: self.piece(stage, wildcards.experiment, wildcards.chunk)
+                for name, stage in stages.items()
+                if stage in self.experiments[wildcards.experiment].stages
+            }
+
+        return inputs
 
     def stage_settings(self, stage: str) -> Callable[[Any], dict[str, Any]]:
         def settings(wildcards: Any) -> dict[str, Any]:

@@ -1,14 +1,10 @@
 """The global maximum of the amplification envelope, phi(t) = ||exp(tA)||.
 
-phi can have many peaks, so no local search will do. Two facts make a full search finite:
-
-* once phi(T) < 1, no later time can beat the best one before T;
-* within an interval of length h, phi <= max(its ends) + (h²/8) sup ||A² exp(tA)||.
-
-Intervals are halved until that bound rules them out, and the peaks that remain are polished.
+phi can have many peaks, so no local search will do. But once phi(T) < 1, no later time can beat
+the best one before T. Intervals up to there are halved until their bounds rule them out, and the
+peaks that remain are polished.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +12,12 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from ecostab.base.arrays import Complexes, Floats
-from ecostab.base.errors import Undefined, UndefinedWarning
+from ecostab.base.errors import Undefined, or_missing
+from ecostab.stability.intervals import MAX_NODES, doublings
 from ecostab.stability.propagator import Propagator, norm
 from ecostab.stability.spectrum import checked, reactivity
 
 _SLACK = 1e-4  # no peak that the search skips is higher than the result by more than this share
-_MAX_NODES = 50_000
-_MAX_RUNGS = 200
 
 
 class Amplification(NamedTuple):
@@ -40,21 +35,18 @@ def max_amplification(matrix: ArrayLike) -> Amplification:
     >>> round(peak.value, 4), round(peak.time, 4)
     (2.5635, 0.6627)
     """
-    try:
+    with or_missing("maximum amplification"):
         return highest_peak(checked(matrix))
-    except Undefined as reason:
-        warnings.warn(f"No maximum amplification: {reason}.", UndefinedWarning, stacklevel=2)
-        return Amplification(np.nan, np.nan)
+    return Amplification(np.nan, np.nan)
 
 
 def highest_peak(matrix: Floats) -> Amplification:
     if reactivity(matrix) <= 0:
         return Amplification(1.0, 0.0)
-    horizon = _horizon(matrix)
-    if horizon is None:
+    if is_unbounded(matrix):
         return Amplification(np.inf, np.inf)
     propagator = Propagator(matrix)
-    times, heights = _search(propagator, horizon)
+    times, heights = _search(propagator, _horizon(matrix))
 
     best = Amplification(float(heights.max()), float(times[heights.argmax()]))
     padded = np.pad(heights, 1)
@@ -84,26 +76,35 @@ def _polish(propagator: Propagator, early: float, middle: float, late: float) ->
     return Amplification(norm(propagator.at(middle)), float(middle))
 
 
-def _horizon(matrix: Floats) -> float | None:
-    """A time after which phi sets no new record, or None if phi is unbounded."""
-    eigenvalues, modes = np.linalg.eig(matrix)
-    rounding = 8 * np.finfo(float).eps * np.abs(eigenvalues).max()
-    # A triangular matrix shows its eigenvalues exactly, however small.
-    if not (np.tril(matrix, -1).any() and np.triu(matrix, 1).any()):
-        rounding = 0.0
+def is_unbounded(matrix: Floats) -> bool:
+    """Whether some perturbation grows without limit."""
+    eigenvalues = np.linalg.eigvals(matrix)
+    rounding = _rounding(matrix, eigenvalues)
     if eigenvalues.real.max() > rounding:
-        return None
-    is_neutral = eigenvalues.real >= -rounding
-    if not is_neutral.any():
-        return _last_cycle(eigenvalues, modes)
-
-    neutral = eigenvalues[is_neutral].imag
-    for frequency in neutral:
+        return True
+    neutral = eigenvalues[eigenvalues.real >= -rounding].imag
+    for frequency in neutral:  # a defective neutral mode grows like a power of t
         shifted = matrix - 1j * frequency * np.eye(len(matrix))
         multiplicity = np.count_nonzero(np.abs(neutral - frequency) <= rounding)
         if len(matrix) - np.linalg.matrix_rank(shifted, rtol=1e-12) < multiplicity:
-            return None  # a defective neutral mode grows like a power of t
-    cycles = neutral[neutral > rounding]
+            return True
+    return False
+
+
+def _rounding(matrix: Floats, eigenvalues: Complexes) -> float:
+    # A triangular matrix shows its eigenvalues exactly, however small.
+    is_full = np.tril(matrix, -1).any() and np.triu(matrix, 1).any()
+    return float(is_full * 8 * np.finfo(float).eps * np.abs(eigenvalues).max())
+
+
+def _horizon(matrix: Floats) -> float:
+    """A time after which a bounded phi sets no new record."""
+    eigenvalues, modes = np.linalg.eig(matrix)
+    rounding = _rounding(matrix, eigenvalues)
+    is_neutral = eigenvalues.real >= -rounding
+    if not is_neutral.any():
+        return _last_cycle(eigenvalues, modes)
+    cycles = eigenvalues[is_neutral & (eigenvalues.imag > rounding)].imag
     if cycles.size and np.ptp(cycles) > rounding:
         raise Undefined("undamped cycles of different periods never repeat")
     settling = 40 / np.abs(eigenvalues[~is_neutral].real).min(initial=np.inf)
@@ -121,76 +122,24 @@ def _last_cycle(eigenvalues: Complexes, modes: Complexes) -> float:
     return float(lifetimes[~is_slowest].max(initial=0) + 2 * np.pi / abs(slowest.imag))
 
 
-class _Node(NamedTuple):
-    time: float
-    flows: Floats  # exp(tA) and its even derivatives, with time in ticks
-    norms: list[float]  # phi, then Frobenius norms, which bound the 2-norms
-
-
-def _node(time: float, flows: Floats, best: float = 0) -> _Node:
-    norms = np.sqrt(np.einsum("kij,kij->k", flows, flows)).tolist()
-    if norms[0] > 0.8 * best:  # far below the best, the cheap bound will do for phi too
-        norms[0] = norm(flows[0])
-    return _Node(time, flows, norms)
-
-
-class _Interval(NamedTuple):
-    start: _Node
-    rung: int  # its length
-    end_norms: list[float]
-
-    def ceiling(self, growth: float) -> float:
-        """A bound on phi within the interval, given one on phi over its length from time 0.
-
-        Each even derivative bounds the bulge of the one before. Going up to the sixth makes the
-        crude factor `growth` harmless even where it is huge.
-        """
-        bound, bulge = np.inf, 4.0**self.rung / 8
-        for left, right in zip(self.start.norms[::-1], self.end_norms[::-1], strict=True):
-            bound = min(max(left, right) + bulge * bound, left * growth)
-        return bound
-
-
 def _search(propagator: Propagator, horizon: float) -> tuple[Floats, Floats]:
     """Times, in order, and phi at each, with no peak between them left unexamined."""
-    intervals, growth = _doublings(propagator, horizon)
-    heights = {i.start.time + propagator.length(i.rung): i.end_norms[0] for i in intervals}
-    heights[0.0] = 1.0
+    intervals, growth = doublings(propagator, lambda time, phi: phi < 1 - 1e-12 or time >= horizon)
+    heights = {0.0: 1.0} | {each.end_time: each.heights[1] for each in intervals}
     best = max(heights.values())
-    intervals.sort(key=lambda i: max(i.start.norms[0], i.end_norms[0]))  # the highest prune most
+    intervals.sort(key=lambda each: max(each.heights))  # the highest prune most
 
     while intervals:
-        start, rung, end_norms = interval = intervals.pop()
+        interval = intervals.pop()
         # `best` bounds the growth too: up to the first time that beats it, nothing has.
-        if not rung or interval.ceiling(min(growth[rung], best)) <= best * (1 + _SLACK):
+        ceiling = interval.ceiling(min(growth[interval.rung], best))
+        if not interval.rung or ceiling <= best * (1 + _SLACK):
             continue
-        if len(heights) > _MAX_NODES:
+        if len(heights) > MAX_NODES:
             raise Undefined(f"the envelope has too many peaks to search; it is at least {best:.4g}")
-        rung -= 1
-        flows = propagator.advance(start.flows, rung)
-        middle = _node(start.time + propagator.length(rung), flows, best)
-        heights[middle.time] = middle.norms[0]
-        best = max(best, middle.norms[0])
-        halves = [_Interval(start, rung, middle.norms), _Interval(middle, rung, end_norms)]
-        intervals += halves if end_norms[0] > start.norms[0] else halves[::-1]
+        early, late = interval.halves(propagator, rough_below=0.8 * best)
+        heights[early.end_time] = early.heights[1]
+        best = max(best, early.heights[1])
+        intervals += [early, late] if late.heights[1] > early.heights[0] else [late, early]
     times = sorted(heights)
     return np.array(times), np.array([heights[time] for time in times])
-
-
-def _doublings(propagator: Propagator, horizon: float) -> tuple[list[_Interval], list[float]]:
-    """Intervals of doubling length until phi < 1, and for each rung a bound on phi up to its h."""
-    step = propagator.tick * propagator.matrix
-    start = _node(0.0, np.array([np.linalg.matrix_power(step, order) for order in (0, 2, 4, 6)]))
-    intervals: list[_Interval] = []
-    growth = [float(np.exp(norm(step)))]
-    for rung in (0, *range(_MAX_RUNGS)):
-        end = _node(start.time + propagator.length(rung), propagator.advance(start.flows, rung))
-        intervals.append(_Interval(start, rung, end.norms))
-        if start.time:
-            growth.append(max(growth[-1], intervals[-1].ceiling(growth[-1])))
-        if end.norms[0] < 1 - 1e-12 or end.time >= horizon:
-            return intervals, growth
-        if not end.norms[0] < 1e100:
-            break
-        start = end
-    raise Undefined("the matrix is too close to instability for double precision")

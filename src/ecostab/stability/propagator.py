@@ -28,8 +28,8 @@ class Propagator:
     def __init__(self, matrix: Floats) -> None:
         self.matrix = matrix
         self.identity = np.eye(len(matrix))
-        self.tick = 1 / (64 * norm(matrix))
-        self._rungs = [self._series(self.tick)]
+        self.tick = 1 / (64 * (norm(matrix) or 1))
+        self._rungs = [self.change(self.tick)]
 
     def length(self, rung: int) -> float:
         return math.ldexp(self.tick, rung)
@@ -43,13 +43,13 @@ class Propagator:
 
     def at(self, time: float) -> Floats:
         ticks, rest = divmod(time, self.tick)
-        result: Floats = self.identity + self._series(rest)
+        result: Floats = self.identity + self.change(rest)
         for rung in range(int(ticks).bit_length()):
             if int(ticks) >> rung & 1:
                 result = self.advance(result, rung)
         return result
 
-    def _series(self, time: float) -> Floats:
+    def change(self, time: float) -> Floats:
         """exp(tA) - I by Taylor's series, exact to rounding for t up to one tick."""
         step = time * self.matrix
         total = step / 7

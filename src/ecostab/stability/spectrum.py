@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecostab.base.arrays import Floats, square_array
+from ecostab.base.arrays import Floats, finite_array, square_array
 from ecostab.base.errors import InputError
 
 
@@ -31,3 +31,28 @@ def reactivity(matrix: ArrayLike) -> float:
     """
     half = checked(matrix) / 2
     return float(np.linalg.eigvalsh(half + half.T)[-1])
+
+
+def return_time(matrix: ArrayLike) -> float:
+    """The inverse of resilience; inf unless the matrix is stable.
+
+    >>> return_time([[-0.5]])
+    2.0
+    """
+    rate = resilience(matrix)
+    return 1 / rate if rate > 0 else np.inf
+
+
+def in_relative_units(matrix: ArrayLike, abundance: ArrayLike) -> Floats:
+    """The matrix for perturbations that are shares of each abundance.
+
+    Its eigenvalues are the same, but reactivity, amplification and distances are not.
+
+    >>> in_relative_units([[-1, 10], [0, -2]], abundance=[100, 1])
+    array([[-1. ,  0.1],
+           [ 0. , -2. ]])
+    """
+    array, units = checked(matrix), finite_array(abundance, "abundance")
+    if units.shape != (len(array),) or (units <= 0).any():
+        raise InputError(f"must be {len(array)} values above 0, one for each row.", "abundance")
+    return array * units / units[:, None]

@@ -63,3 +63,18 @@ def quartiles(values: pd.Series) -> Estimate:
     """The median, with the quartiles for its bounds."""
     median, low, high = values.quantile([0.5, 0.25, 0.75])
     return Estimate(median, low, high, int(values.count()))
+
+
+def rank_correlation(one: ArrayLike, other: ArrayLike) -> Estimate:
+    """Spearman's, over the pairs in which both exist, with a bootstrap interval."""
+    pairs = np.column_stack([one, other]).astype(float)
+    pairs = pairs[~np.isnan(pairs).any(axis=1)]
+    if len(pairs) < 3:
+        raise NotRun("a rank correlation needs at least three webs")
+
+    def spearman(rows: Indices) -> float:
+        x, y = (np.sign(column[:, None] - column).sum(axis=1) for column in order[rows].T)
+        return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1))
+
+    order = pd.DataFrame(pairs).rank().to_numpy()  # so that inf is simply the largest
+    return bootstrap(spearman, np.zeros(len(pairs)))

@@ -1,5 +1,6 @@
 """What a paper's module declares, and the stored results that it reads."""
 
+import json
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -20,8 +21,9 @@ NOT_RUN = "not_run"  # the only column of a table that could not be made
 class Results:
     """A paper's experiments, by their short names."""
 
-    def __init__(self, folders: Mapping[str, str]) -> None:
-        self._folders = folders
+    def __init__(self, folders: Mapping[str, str], reduced: bool = False) -> None:
+        self._folders, self.reduced = folders, reduced
+        self._made: dict[Tabulate, pd.DataFrame] = {}
         self._tables: dict[str, pd.DataFrame] = {}
         self.failed: set[tuple[str, int]] = set()  # the runs that `ok` has had to leave out
 
@@ -52,6 +54,16 @@ class Results:
         if not is_ok.any():
             raise NotRun(f"every run of {experiment} that it needs failed")
         return runs[is_ok].set_index("replicate")
+
+    def table(self, tabulate: "Tabulate") -> pd.DataFrame:
+        """A table that is made only once."""
+        if tabulate not in self._made:
+            self._made[tabulate] = tabulate(self)
+        return self._made[tabulate]
+
+    def settings(self, experiment: str) -> dict[str, Any]:
+        """Those of the experiment's first cell, as they were stored with its results."""
+        return json.loads(self.dataset(experiment, "webs.nc").attrs["config"])["cells"][0]
 
     def cells(self, experiment: str) -> pd.DataFrame:
         return read_table(self._path(experiment, "summary.csv"))
@@ -103,24 +115,24 @@ class Study:
 
     def analyse(self, folders: Mapping[str, str], reduced: bool) -> dict[str, pd.DataFrame]:
         """Every table by its name, with the claims among them."""
-        results = Results(folders)
+        results = Results(folders, reduced)
         tables = {}
         for name, tabulate in self.tables.items():
             try:
-                tables[name] = tabulate(results)
+                tables[name] = results.table(tabulate)
             except NotRun as reason:
                 tables[name] = pd.DataFrame({NOT_RUN: [str(reason)]})
-        rows = [self.judge(claim, results, reduced) for claim in self.claims]
+        rows = [self.judge(claim, results) for claim in self.claims]
         return tables | {"claims": pd.DataFrame(rows)}
 
-    def judge(self, claim: Claim, results: Results, reduced: bool) -> dict[str, str]:
+    def judge(self, claim: Claim, results: Results) -> dict[str, str]:
         results.failed.clear()
         try:
             findings = claim.test(results)
             notes = [
                 claim.note,
                 f"{len(results.failed)} failed runs are left out." if results.failed else "",
-                "Low in power: reduced config." if reduced else "",
+                "Low in power: reduced config." if results.reduced else "",
             ]
             measured = "; ".join(each.measured for each in findings)
             outcome = {

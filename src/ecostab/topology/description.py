@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ecostab.base.errors import InputError, Undefined, keys_under, suggest
+from ecostab.base.errors import Undefined, keys_under
+from ecostab.base.settings import expanded
 from ecostab.topology.descriptors import DESCRIPTORS, GROUPS
 from ecostab.topology.structure import Structure
 from ecostab.webs.food_web import FoodWeb
@@ -13,11 +14,9 @@ from ecostab.webs.food_web import FoodWeb
 if TYPE_CHECKING:
     import pandas as pd
 
-_CHOICES: dict[str, list[str]] = {
+_GROUPS: dict[str, list[str]] = {
     "default": [name for group in GROUPS.values() if not group.costly for name in group],
-    "all": list(DESCRIPTORS),
     **{group.name: list(group) for group in GROUPS.values()},
-    **{name: [name] for name in DESCRIPTORS},
 }
 
 
@@ -47,14 +46,7 @@ def describe(web: FoodWeb, descriptors: str | Iterable[str] = "default") -> "pd.
 
 def named(choices: Any) -> list[str]:
     """The descriptors that a name, or a list of names, stands for."""
-    wanted: set[str] = set()
-    for choice in (
-        choices if isinstance(choices, Iterable) and not isinstance(choices, str) else [choices]
-    ):
-        if not isinstance(choice, str) or choice not in _CHOICES:
-            raise InputError(f"{choice!r} is no descriptor or group. {suggest(choice, _CHOICES)}")
-        wanted.update(_CHOICES[choice])
-    return [name for name in DESCRIPTORS if name in wanted]
+    return expanded(choices, list(DESCRIPTORS), _GROUPS, "descriptor or group")
 
 
 def measure(web: FoodWeb, names: Iterable[str]) -> tuple[dict[str, float], dict[str, str]]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ecostab.base.errors import InputError
 from ecostab.base.variables import OK, Record, Variable, count, text
-from ecostab.io.ragged import WEB_VARIABLES, pack, web_record
+from ecostab.io.ragged import MEASURED_VARIABLES, WEB_VARIABLES, pack, used, web_record
 from ecostab.io.retrieval import Unavailable
 from ecostab.pipeline.chunk import Chunk
 from ecostab.pipeline.seeds import stream
@@ -52,7 +52,8 @@ def generate(chunk: Chunk, empirical: xr.Dataset | None = None) -> xr.Dataset:
         size = {"n_species": web.n_species, "n_links": web.n_links, "connectance": web.connectance}
         return about | {"web_status": OK, "n_rejected": n_rejected} | size | web_record(web)
 
-    return pack(list(map(record, chunk.settings(_parse), chunk.replicates)), VARIABLES)
+    records = list(map(record, chunk.settings(_parse), chunk.replicates))
+    return pack(records, VARIABLES | used(MEASURED_VARIABLES, records))
 
 
 def _parse(webs: Any, web_filter: Any) -> tuple[WebSource, "Renewability | None"]:

@@ -3,8 +3,15 @@
 import xarray as xr
 
 from ecostab.base.variables import Record, text
-from ecostab.io.empirical import CONVERTERS, FILES
-from ecostab.io.ragged import WEB_VARIABLES, pack, stored_web, unpack, web_record
+from ecostab.io import empirical, soil
+from ecostab.io.ragged import (
+    MEASURED_VARIABLES,
+    WEB_VARIABLES,
+    pack,
+    stored_web,
+    unpack,
+    web_record,
+)
 from ecostab.io.retrieval import Supply, Unavailable, sources
 from ecostab.pipeline.sources import Retrieved
 
@@ -15,20 +22,21 @@ VARIABLES = {
     "credit": text("whose data it holds"),
     "missing": text("why the file could not be had; empty if it could"),
     **WEB_VARIABLES,
+    **MEASURED_VARIABLES,
 }
 
 
 def retrieve(supply: Supply) -> xr.Dataset:
     """Every empirical web, unlumped, or the reason why it cannot be had."""
     records: list[Record] = []
-    for file, convert in CONVERTERS.items():
+    for file, convert in (empirical.CONVERTERS | soil.CONVERTERS).items():
         source = sources()[file]
         about = {"file": file, "address": source.address(), "credit": source.contents}
         try:
             webs = convert(supply.fetch(source))
             records += [about | {"web": name} | web_record(web) for name, web in webs.items()]
         except Unavailable as reason:
-            names = [name for name in FILES if FILES[name] == file]
+            names = [name for name, its in (empirical.FILES | soil.FILES).items() if its == file]
             records += [about | {"web": name, "missing": str(reason)} for name in names]
     return pack(records, VARIABLES)
 

@@ -1,101 +1,184 @@
 """Stage 5: the equilibrium of each persistent web, and how it answers a perturbation."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import xarray as xr
+from pydantic import BeforeValidator
 
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import Undefined
-from ecostab.base.settings import Settings
 from ecostab.base.variables import OK, Record, Variable, reasons_text, text
 from ecostab.dynamics.equilibrium import NEGLIGIBLE, find_equilibrium
-from ecostab.dynamics.model import OdeModel
+from ecostab.dynamics.lyapunov import largest_lyapunov
+from ecostab.dynamics.model import OdeModel, SelfLimitation
 from ecostab.dynamics.registry import model_from
-from ecostab.dynamics.system import survivors_of
+from ecostab.dynamics.system import System, survivors_of
 from ecostab.io.ragged import pack, stored_web, unpack
 from ecostab.pipeline.chunk import Chunk
 from ecostab.pipeline.seeds import stream
-from ecostab.stability.amplification import highest_peak
-from ecostab.stability.spectrum import reactivity, resilience
+from ecostab.stability.indicators import (
+    INDICATORS,
+    RATE,
+    Request,
+    Subject,
+    assess,
+    case_of,
+    indicator_names,
+)
+from ecostab.stability.spectrum import in_relative_units
+from ecostab.stability.strength import Family, family_of
+from ecostab.webs.field_table import MatrixWeb
 
-VARIABLES = {
+_ALWAYS = {
     "equilibrium": text("stable, unstable, neutral, none found, no survivors or not run"),
     "scaling": text("whether perturbations are in absolute or relative abundance"),
-    "resilience": Variable("minus the largest real part of an eigenvalue", "1/model time"),
-    "reactivity": Variable("fastest initial growth rate of a perturbation", "1/model time"),
-    "max_amplification": Variable("the most that a perturbation can grow"),
-    "max_amplification_time": Variable("when it has grown most", "model time"),
     "equilibrium_distance": Variable("largest |ln(final abundance / equilibrium)| of a survivor"),
     "mean_cv": Variable("survivors' mean coefficient of variation over the last quarter"),
     "stability_missing": text("why values are missing"),
     "equilibrium_abundance": Variable("each survivor's equilibrium", "biomass", dims=("species",)),
 }
+# Stored only where they are asked for.
+_OPTIONAL = {name: indicator.variables for name, indicator in INDICATORS.items()} | {
+    "lyapunov": {
+        "lyapunov": Variable("largest Lyapunov exponent, with no stable equilibrium", RATE)
+    },
+    "matrix": {
+        "matrix": Variable("the community matrix as scaled, row by row", RATE, dims=("entry",))
+    },
+}
+VARIABLES = _ALWAYS | {name: each for group in _OPTIONAL.values() for name, each in group.items()}
 
 
-class Stability(Settings):
+class Stability(Request):
     """What the stability stage measures."""
 
+    indicators: Annotated[
+        list[str], BeforeValidator(lambda given: indicator_names(given, ("lyapunov", "matrix")))
+    ] = indicator_names("default")
+    """Indicators by name, `default` or `all`; also `lyapunov`, and `matrix` to store the matrix."""
     scaling: Literal["absolute", "relative"] = "absolute"
     """Perturbations in units of abundance, or as shares of each equilibrium abundance."""
 
 
-def stability(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset) -> xr.Dataset:
-    records = []
+def stability(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset | None = None) -> xr.Dataset:
+    """With no runs, the webs must be community matrices themselves."""
+    records, variables = [], dict(_ALWAYS)
     for (model, settings), web, run, replicate in zip(
-        chunk.settings(_parse), unpack(webs), unpack(runs), chunk.replicates, strict=True
+        chunk.settings(_parse),
+        unpack(webs),
+        unpack(webs if runs is None else runs),
+        chunk.replicates,
+        strict=True,
     ):
-        rng = stream(chunk.seed, web["web"], replicate, "parameters")
-        records.append({"scaling": settings.scaling} | _analyse(web, run, model, settings, rng))
-    return pack(records, VARIABLES)
+        if (status := run.get("status", web["web_status"])) != OK:
+            record = {
+                "equilibrium": "not run",
+                "stability_missing": f"the run is not ok ({status})",
+            }
+        elif model is None:
+            record = _of_matrix(stored_web(web), settings)
+        else:
+            rng = stream(chunk.seed, web["web"], replicate, "parameters")
+            record = _of_run(web, run, model, settings, rng)
+        records.append({"scaling": settings.scaling} | record)
+        for name in settings.indicators:
+            variables |= _OPTIONAL[name]
+    return pack(records, variables)
 
 
-def _parse(model: Any, stability: Any) -> tuple[OdeModel, Stability]:
-    parsed = model_from(model)
-    assert isinstance(parsed, OdeModel)  # only they declare this stage
+def _parse(model: Any, stability: Any) -> tuple[OdeModel | None, Stability]:
+    parsed = model and model_from(model)
+    assert parsed is None or isinstance(parsed, OdeModel)  # only they declare this stage
     return parsed, Stability(**stability)
 
 
-def _analyse(
-    web: Record, run: Record, model: OdeModel, settings: Stability, rng: np.random.Generator
+def _of_matrix(web: Any, settings: Stability) -> Record:
+    assert isinstance(web, MatrixWeb)  # the experiment has checked that
+    family = family_of(web.matrix, web.is_detritus)
+    subject = Subject(web.matrix, family, ~web.is_detritus, web.names, case_of(web.matrix))
+    return _assessed(subject, settings, {"lyapunov": "there is no run"})
+
+
+def _of_run(
+    stored: Record, run: Record, model: OdeModel, settings: Stability, rng: np.random.Generator
 ) -> Record:
-    if run["status"] != OK:
-        reason = f"the run is not ok ({run['status']})"
-        return {"equilibrium": "not run", "stability_missing": reason}
     alive = run["final_abundance"] > 0
     if not alive.any():
         return {"equilibrium": "no survivors", "stability_missing": "no survivors"}
-
-    final = run["final_abundance"][alive]
+    web, final = stored_web(stored), run["final_abundance"][alive]
+    model = model.realised(web, rng)
+    system = survivors_of(model.system(web), alive)
     record = {"mean_cv": run["abundance_cv"][alive].mean()}
-    initial = stored_web(web)
-    system = survivors_of(model.realised(initial, rng).system(initial), alive)
+
     try:
         guesses = [run["mean_abundance"][alive], final]
         point = find_equilibrium(system, guesses, model.extinction_threshold)
     except Undefined as reason:
-        declining = int(run["declining"].sum())
-        return record | {
-            "equilibrium": "none found",
-            "stability_missing": f"{reason}; {declining} of them are still declining",
-            "equilibrium_abundance": np.full(len(final), np.nan),
+        exponent, reasons = _lyapunov(system, run, settings)
+        why = f"{reason}; {int(run['declining'].sum())} of them are still declining"
+        return (
+            record
+            | exponent
+            | {
+                "equilibrium": "none found",
+                "stability_missing": "; ".join(filter(None, [why, reasons_text(reasons)])),
+                "equilibrium_abundance": np.full(len(final), np.nan),
+            }
+        )
+
+    case = case_of(point.jacobian, NEGLIGIBLE * np.abs(point.relative_jacobian).max())
+    exponent, reasons = (
+        ({}, {"lyapunov": "the equilibrium is stable"})
+        if case == "stable"
+        else _lyapunov(system, run, settings)
+    )
+    limitation = model.full_self_limitation(web) if alive.all() else None
+    names = web.subweb(alive).names
+    subject = subject_of(point.jacobian, limitation, point.abundance, names, case, settings)
+    return (
+        record
+        | exponent
+        | _assessed(subject, settings, reasons)
+        | {
+            "equilibrium_abundance": point.abundance,
+            "equilibrium_distance": np.abs(np.log(final / point.abundance)).max(),
         }
-    record |= {
-        "equilibrium_abundance": point.abundance,
-        "equilibrium_distance": np.abs(np.log(final / point.abundance)).max(),
-    }
-    matrix = point.jacobian if settings.scaling == "absolute" else point.relative_jacobian
-    return record | _indicators(matrix, NEGLIGIBLE * np.abs(point.relative_jacobian).max())
+    )
 
 
-def _indicators(matrix: Floats, neutral_rate: float) -> Record:
-    rate = resilience(matrix)
-    case = "neutral" if abs(rate) <= neutral_rate else "stable" if rate > 0 else "unstable"
-    record = {"equilibrium": case, "resilience": rate, "reactivity": reactivity(matrix)}
+def subject_of(
+    matrix: Floats,
+    limitation: SelfLimitation | None,
+    abundance: Floats,
+    names: list[str],
+    case: str,
+    settings: Stability,
+) -> Subject:
+    """Unless the model says what self-limitation is, it is the negative part of the diagonal."""
+    if limitation:
+        family, is_living = family_of(limitation.full, slope=limitation.slope), ~limitation.is_fixed
+    else:
+        family, is_living = family_of(matrix), np.ones(len(matrix), bool)
+    if settings.scaling == "relative":
+        matrix, *parts = (in_relative_units(each, abundance) for each in (matrix, *family))
+        family = Family(*parts)
+    return Subject(matrix, family, is_living, names, case)
+
+
+def _lyapunov(system: System, run: Record, settings: Stability) -> tuple[Record, dict[str, str]]:
+    if "lyapunov" not in settings.indicators:
+        return {}, {}
+    final = run["final_abundance"]
     try:
-        if case != "stable":
-            raise Undefined(f"the equilibrium is {case}")
-        record["max_amplification"], record["max_amplification_time"] = highest_peak(matrix)
+        return {"lyapunov": largest_lyapunov(system, final[final > 0], run["time_reached"] / 2)}, {}
     except Undefined as reason:
-        record["stability_missing"] = reasons_text({"max_amplification": str(reason)})
-    return record
+        return {}, {"lyapunov": str(reason)}
+
+
+def _assessed(subject: Subject, settings: Stability, reasons: dict[str, str]) -> Record:
+    values, more = assess(subject, settings)
+    if "matrix" in settings.indicators:
+        values["matrix"] = subject.matrix.ravel()
+    missing = {name: why for name, why in (more | reasons).items() if name in settings.indicators}
+    return values | {"equilibrium": subject.case, "stability_missing": reasons_text(missing)}

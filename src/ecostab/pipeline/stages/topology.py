@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from ecostab.base.errors import InputError
 from ecostab.base.settings import Settings, Whole
 from ecostab.base.variables import OK, Record, reasons_text, text
-from ecostab.io.ragged import pack, stored_web, unpack
+from ecostab.io.ragged import pack, stored_web, unpack, used
 from ecostab.pipeline.chunk import Chunk
 from ecostab.pipeline.seeds import stream
 from ecostab.topology.description import measure, named
@@ -67,10 +67,9 @@ def topology(chunk: Chunk, webs: xr.Dataset, persistent: xr.Dataset | None = Non
             name: [found.get(name, np.nan) for found, _ in states] for name in settings.descriptors
         }
         records.append(record | {"topology_missing": [reason for _, reason in states]})
-    asked = {name: VARIABLES[name] for name in VARIABLES if any(name in r for r in records)}
     names = [f"{state}{kind}" for state in stored for kind in ("", "_niche")]
     about = text("the web that is described").attrs
-    return pack(records, asked).assign_coords(state=("state", names, about))
+    return pack(records, used(VARIABLES, records)).assign_coords(state=("state", names, about))
 
 
 def _absence(stored: Record) -> str:

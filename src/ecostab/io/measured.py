@@ -1,0 +1,137 @@
+"""Readers of a user's field table and community matrix."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.errors import InputError, suggest
+from ecostab.io.files import PathLike
+from ecostab.io.tables import Row, Table, read_delimited, without_notes
+from ecostab.webs.field_table import TRAITS, FieldTable
+
+_KINDS = ("consumer", "detritus", "basal")
+
+
+class LeftOutWarning(UserWarning):
+    """Groups of a field table can have no part in its dynamics."""
+
+
+def read_field_table(folder: PathLike) -> FieldTable:
+    """The web of a folder's ``groups.csv`` and ``links.csv``.
+
+    Groups with no biomass, and detritus that nothing eats, are left out with a warning.
+    """
+    groups = read_delimited(Path(folder, "groups.csv"))
+    records = groups.records(["group", "kind", *TRAITS], [])
+    names, kinds = _names_and_kinds(groups, records)
+    traits = {
+        trait: np.array(
+            [groups.number(row, cells[trait], trait, may_lack=True) for row, cells in records]
+        )
+        for trait in TRAITS
+    }
+    preference = _preferences(read_delimited(Path(folder, "links.csv")), names)
+    for (row, _), name, kind, feeds in zip(
+        records, names, kinds, preference.sum(axis=0) > 0, strict=True
+    ):
+        if feeds != (kind == "consumer"):
+            has = "has a resource" if feeds else "has no resource"
+            raise groups.error(
+                row, f"{name} is of kind {kind}, but {has} in links.csv. Change one."
+            )
+
+    kept = traits["biomass"] != 0
+    is_detritus = kinds == "detritus"
+    kept &= ~is_detritus | preference[:, kept].any(axis=1)
+    if (starved := kept & (kinds == "consumer") & ~preference[kept].any(axis=0)).any():
+        i = starved.argmax()
+        raise groups.error(
+            records[i][0], f"all that {names[i]} eats has no biomass. Give it a resource."
+        )
+    try:
+        table = FieldTable(
+            preference[np.ix_(kept, kept)],
+            np.array(names)[kept],
+            is_detritus=is_detritus[kept],
+            **{trait: values[kept] for trait, values in traits.items()},
+        )
+        _ = table.fluxes
+    except InputError as error:
+        raise InputError(str(error), str(folder)) from None
+    if not kept.all():
+        left_out = ", ".join(np.array(names)[~kept])
+        message = f"Left out of {folder}, having no biomass or being uneaten detritus: {left_out}."
+        warnings.warn(message, LeftOutWarning, stacklevel=2)
+    return table
+
+
+def _names_and_kinds(
+    groups: Table, records: list[tuple[Row, dict[str, str]]]
+) -> tuple[list[str], np.ndarray]:
+    if not records:
+        raise InputError("has no groups under its header. Add them.", groups.path)
+    names: list[str] = []
+    for row, cells in records:
+        if not cells["group"] or cells["group"].casefold() in map(str.casefold, names):
+            raise groups.error(
+                row, f"the name {cells['group']!r} is empty or used twice. Change it."
+            )
+        if cells["kind"].lower() not in _KINDS:
+            raise groups.error(
+                row, f"{cells['kind']!r} is no kind. {suggest(cells['kind'], _KINDS)}"
+            )
+        names.append(cells["group"])
+    return names, np.array([cells["kind"].lower() for _, cells in records])
+
+
+def _preferences(links: Table, names: list[str]) -> Floats:
+    position = {name.casefold(): i for i, name in enumerate(names)}
+    preference = np.full((len(names), len(names)), np.nan)
+    for row, cells in links.records(["resource", "consumer"], ["preference"]):
+        for name in (cells["resource"], cells["consumer"]):
+            if name.casefold() not in position:
+                raise links.error(row, f"{name!r} is not in groups.csv. {suggest(name, names)}")
+        link = position[cells["resource"].casefold()], position[cells["consumer"].casefold()]
+        weight = links.number(row, cells.get("preference", "1"), "preference")
+        if weight < 0 or not np.isnan(preference[link]):
+            raise links.error(row, "repeats a link, or has a negative preference. Mend that line.")
+        preference[link] = weight
+    return np.nan_to_num(preference)
+
+
+def read_matrix(path: PathLike) -> tuple[Floats, list[str] | None]:
+    """A square matrix, and its groups' names if it has a header row or a column of labels."""
+    table = read_delimited(path)
+    rows = without_notes(table.rows)
+    has_header = table.parse(rows[0].cells[-1]) is None or not rows[0].cells[0]
+    header, body = (rows[0].cells, rows[1:]) if has_header else (None, rows)
+    has_labels = bool(body) and (
+        table.parse(body[-1].cells[0]) is None or bool(header and len(body[-1].cells) > len(body))
+    )
+    values = []
+    for row in body:
+        cells = row.cells[has_labels:]
+        if len(cells) != len(body):
+            problem = f"has {len(cells)} values, but there are {len(body)} rows."
+            raise table.error(row, f"{problem} Give a square matrix, with 0 for no effect.")
+        values.append([table.number(row, cell, "an entry") for cell in cells])
+    if not values:
+        raise InputError("has no numbers. Give a square matrix.", str(path))
+    columns = header[-len(body) :] if header else None
+    labels = [row.cells[0] for row in body] if has_labels else None
+    return _in_row_order(np.array(values), labels, columns), labels or columns
+
+
+def _in_row_order(matrix: Floats, labels: list[str] | None, columns: list[str] | None) -> Floats:
+    """Columns that have the rows' names in another order are put in the rows' order."""
+    if labels and columns:
+        rows, headers = ([name.casefold() for name in names] for names in (labels, columns))
+        if sorted(rows) == sorted(headers) and len(set(rows)) == len(rows):
+            return matrix[:, [headers.index(name) for name in rows]]
+    return matrix
+
+
+def detritus_by_name(names: list[str]) -> Mask:
+    return np.array(["detritus" in name.casefold() for name in names], bool)

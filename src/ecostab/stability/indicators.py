@@ -1,0 +1,208 @@
+"""Any chosen indicators of one matrix, each with its value or the reason why it has none."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.errors import Undefined
+from ecostab.base.settings import Whole, expanded
+from ecostab.base.variables import Record, Variable, count, text
+from ecostab.stability.amplification import Amplification, highest_peak
+from ecostab.stability.frame import Question
+from ecostab.stability.loops import heaviest, heaviest_omnivorous
+from ecostab.stability.pseudospectra import (
+    distance_to_instability,
+    kreiss_constant,
+    pseudospectral_abscissa,
+)
+from ecostab.stability.robust import Bracket, margin_bracket, strength_bracket
+from ecostab.stability.spectrum import reactivity, resilience
+from ecostab.stability.strength import Family, least_stable, perron_strength
+from ecostab.stability.transient import last_return
+
+RATE, TIME = "1/model time", "model time"
+
+
+class Subject:
+    """A matrix, and what its indicators share."""
+
+    def __init__(
+        self, matrix: Floats, family: Family, is_living: Mask, names: list[str], case: str
+    ) -> None:
+        self.matrix, self.family, self.is_living = matrix, family, is_living
+        self.names, self.case = names, case
+
+    @property
+    def stable(self) -> Floats:
+        if self.case != "stable":
+            raise Undefined(f"the equilibrium is {self.case}")
+        return self.matrix
+
+    @cached_property
+    def peak(self) -> Amplification:
+        return highest_peak(self.stable)
+
+
+class Indicator(NamedTuple):
+    measure: Callable[[Subject, "Request"], tuple[Any, ...]]  # a value for each variable
+    variables: dict[str, Variable]
+
+
+def _frame(subject: Subject, request: "Request") -> tuple[float, bool]:
+    timescale = last_return(subject.stable, subject.peak.value)
+    return timescale, request.holds(subject.peak.value, timescale)
+
+
+def _loops(subject: Subject, request: "Request") -> tuple[Any, ...]:
+    full = subject.family.at(1)
+    loop = heaviest(full, subject.is_living, request.longest_loop)
+    members = " > ".join(subject.names[i] for i in loop.groups)
+    omnivorous = heaviest_omnivorous(full, subject.is_living)
+    return loop.weight, members, loop.longest_searched, omnivorous.weight
+
+
+def _ends(subject: Subject, bracket: Bracket) -> tuple[Any, ...]:
+    witness = np.empty(0) if bracket.witness is None else bracket.witness.ravel()
+    leading = []
+    if bracket.influence is not None:
+        for flat in np.argsort(-bracket.influence, axis=None)[:3]:
+            target, source = divmod(flat, len(subject.names))
+            if share := bracket.influence[target, source]:
+                leading.append(f"{subject.names[source]} on {subject.names[target]} ({share:.0%})")
+    return (
+        bracket.safe,
+        bracket.unsafe,
+        bracket.status,
+        bracket.witness_time,
+        ", ".join(leading),
+        witness,
+    )
+
+
+def _bracket_variables(name: str, meaning: str, units: str) -> dict[str, Variable]:
+    return {
+        f"{name}_safe": Variable(f"{meaning}: the proved end", units),
+        f"{name}_unsafe": Variable("the end at which a witness breaks the frame", units),
+        f"{name}_status": text("bracketed, unproved or infeasible"),
+        f"{name}_witness_time": Variable("when the witness breaks the frame", TIME),
+        f"{name}_leans_on": text("the three effects through which the witness does most"),
+        f"{name}_witness": Variable("the error that does so, row by row", RATE, dims=("entry",)),
+    }
+
+
+INDICATORS = {
+    "resilience": Indicator(
+        lambda s, _: (resilience(s.matrix),),
+        {"resilience": Variable("minus the largest real part of an eigenvalue", RATE)},
+    ),
+    "return_time": Indicator(
+        lambda s, _: (1 / resilience(s.stable),),
+        {"return_time": Variable("the inverse of resilience", TIME)},
+    ),
+    "reactivity": Indicator(
+        lambda s, _: (reactivity(s.matrix),),
+        {"reactivity": Variable("fastest initial growth rate of a perturbation", RATE)},
+    ),
+    "max_amplification": Indicator(
+        lambda s, _: s.peak,
+        {
+            "max_amplification": Variable("the most that a perturbation can grow"),
+            "max_amplification_time": Variable("when it has grown most", TIME),
+        },
+    ),
+    "frame": Indicator(
+        _frame,
+        {
+            "tightest_timescale": Variable(
+                "the last time at which a perturbation is over 1/e", TIME
+            ),
+            "mt_stable": count("1 if the matrix fits the frame that was asked for"),
+        },
+    ),
+    "diagonal_strength": Indicator(
+        lambda s, _: (least_stable(s.family),),
+        {
+            "diagonal_strength": Variable(
+                "least self-limitation s for stability; inf if none will do"
+            )
+        },
+    ),
+    "dominance_strength": Indicator(
+        lambda s, _: (perron_strength(s.family.at(1), s.is_living),),
+        {"dominance_strength": Variable("least s for quasi-diagonal dominance")},
+    ),
+    "loop_weight": Indicator(
+        _loops,
+        {
+            "max_loop_weight": Variable("of the heaviest loop of three or more links"),
+            "heaviest_loop": text("its groups, each acting on the next"),
+            "longest_loop_searched": count("links in the longest loops that were searched"),
+            "omnivorous_loop_weight": Variable("of the heaviest omnivorous loop of three"),
+        },
+    ),
+    "distance_to_instability": Indicator(
+        lambda s, _: (distance_to_instability(s.stable),),
+        {"distance_to_instability": Variable("norm of the least error that destabilises", RATE)},
+    ),
+    "pseudospectral_abscissa": Indicator(
+        lambda s, request: (pseudospectral_abscissa(s.matrix, request.eps),),
+        {
+            "pseudospectral_abscissa": Variable(
+                "fastest growth under an absolute error of eps", RATE
+            )
+        },
+    ),
+    "kreiss_constant": Indicator(
+        lambda s, _: (kreiss_constant(s.stable),),
+        {"kreiss_constant": Variable("a lower bound on the maximum amplification")},
+    ),
+    "robust_strength": Indicator(
+        lambda s, request: _ends(s, strength_bracket(s.family, request, request.cells)),
+        _bracket_variables(
+            "robust_strength", "s*, the least s that keeps the frame under errors", "1"
+        ),
+    ),
+    "robustness_margin": Indicator(
+        lambda s, request: _ends(s, margin_bracket(s.stable, request, request.cells)),
+        _bracket_variables(
+            "robustness_margin", "the largest eps that keeps the frame", "those of eps"
+        ),
+    ),
+}
+
+_CHEAP = ["resilience", "return_time", "reactivity", "max_amplification"]
+
+
+def indicator_names(choices: Any, extra: tuple[str, ...] = ()) -> list[str]:
+    return expanded(choices, [*INDICATORS, *extra], {"default": _CHEAP}, "indicator")
+
+
+class Request(Question):
+    indicators: Annotated[list[str], BeforeValidator(lambda given: indicator_names(given))] = _CHEAP
+    """Indicators by name, `default` or `all`."""
+    longest_loop: Annotated[Whole, Field(ge=3)] = 8
+    """Links in the longest loop to search."""
+    cells: Annotated[Whole, Field(ge=32)] | None = None
+    """Of the time grid in a bracket's proof. More are tighter and slower; null suits the size."""
+
+
+def assess(subject: Subject, request: Request) -> tuple[Record, dict[str, str]]:
+    """The values by variable, and the reason for each indicator that has none."""
+    values: Record = {}
+    reasons = {}
+    for name, indicator in INDICATORS.items():
+        if name in request.indicators:
+            try:
+                values |= zip(indicator.variables, indicator.measure(subject, request), strict=True)
+            except Undefined as reason:
+                reasons[name] = str(reason)
+    return {name: value for name, value in values.items() if np.size(value)}, reasons
+
+
+def case_of(matrix: Floats, neutral_rate: float = 0) -> str:
+    rate = resilience(matrix)
+    return "neutral" if abs(rate) <= neutral_rate else "stable" if rate > 0 else "unstable"

@@ -1,0 +1,112 @@
+"""The least singular value of A - zI along a vertical line: the core of three indicators.
+
+A local search finds a valley. A Hamiltonian matrix then lists every place where the line crosses
+that depth, which either proves the valley the deepest or shows where a deeper one is (Boyd &
+Balakrishnan 1990).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import blas, eigvals, lapack
+from scipy.optimize import brentq
+
+from ecostab.base.arrays import Complexes, Floats
+
+
+class Valley(NamedTuple):
+    sigma: float
+    frequency: float
+    rightward: float  # sigma's slope along the real axis
+    upward: float  # and along the imaginary one
+
+
+class Resolvent:
+    def __init__(self, matrix: Floats) -> None:
+        self.matrix, self.eigenvalues = matrix, eigvals(matrix, check_finite=False)
+        self.abscissa = float(self.eigenvalues.real.max())
+        self._frequency = 0.0  # of the last line's valley, which the next is likely to share
+        draws = np.random.default_rng(0).normal(size=(2, len(matrix)))
+        self._generic = draws[0] + 1j * draws[1]
+
+    def deepest(self, x: float) -> Valley:
+        """The global minimum over z = x + iw."""
+        upper = self.eigenvalues[self.eigenvalues.imag > 0]
+        seeds = {0.0, self._frequency, *upper[np.argsort(-upper.real)[:3]].imag}
+        best = self._descend(x, min(self.at(x, w) for w in seeds))
+        for _ in range(50):
+            level = best.sigma * (1 - 1e-9)
+            deeper = min(
+                (self.at(x, w) for w in self._between_crossings(x, level, best)), default=best
+            )
+            if not deeper.sigma < level:
+                break
+            best = self._descend(x, deeper)
+        self._frequency = best.frequency
+        return best
+
+    def at(self, x: float, frequency: float) -> Valley:
+        """By LU, which unlike an SVD keeps a tiny sigma accurate in a badly scaled matrix."""
+        shifted = self.matrix.astype(complex, order="F")
+        np.fill_diagonal(shifted, shifted.diagonal() - complex(x, frequency))
+        factors, pivots, is_singular = lapack.zgetrf(shifted, overwrite_a=True)
+        left = None if is_singular else self._weakest(factors, pivots)
+        if left is None:
+            return Valley(0.0, abs(frequency), 0.0, 0.0)
+        right = lapack.zgetrs(factors, pivots, left)[0]
+        sigma = 1 / blas.dznrm2(right)
+        overlap = np.vdot(left, right) * sigma
+        return Valley(sigma, abs(frequency), -overlap.real, overlap.imag * np.sign(frequency))
+
+    def _weakest(self, factors: Complexes, pivots: np.ndarray) -> Complexes | None:
+        """The left singular vector, by Lanczos on the inverse; None if that overflows."""
+        size = len(factors)
+        basis = np.empty((min(size, 120), size), complex)
+        diagonal, beside = np.zeros((2, len(basis)))
+        vector, length = self._generic, blas.dznrm2(self._generic)
+        for k in range(len(basis)):
+            basis[k] = vector / length
+            image = lapack.zgetrs(factors, pivots, basis[k])[0]
+            if not (gain := blas.dznrm2(image)) < 1e70:
+                return None
+            diagonal[k], vector = gain**2, lapack.zgetrs(factors, pivots, image, trans=2)[0]
+            vector -= (basis[: k + 1] @ vector.conj()).conj() @ basis[: k + 1]
+            vector -= (basis[: k + 1] @ vector.conj()).conj() @ basis[: k + 1]
+            beside[k] = length = blas.dznrm2(vector)
+            values, weights, _ = lapack.dstev(diagonal[: k + 1], beside[: max(k, 1)])
+            if length * abs(weights[k, k]) <= 1e-7 * values[k]:
+                break
+        return weights[:, k] @ basis[: k + 1]
+
+    def _descend(self, x: float, start: Valley) -> Valley:
+        if not start.upward:
+            return start
+        seen = {start.frequency: start}
+
+        def slope(frequency: float) -> float:
+            if frequency not in seen:
+                seen[frequency] = self.at(x, frequency)
+            return seen[frequency].upward * np.sign(frequency)
+
+        near = start.frequency
+        stride = -np.sign(start.upward) * max(
+            start.sigma, 1e-3 * np.abs(self.eigenvalues - complex(x, near)).min()
+        )
+        for _ in range(60):
+            if slope(far := near + stride) * start.upward <= 0:
+                brentq(slope, near, far, xtol=max(1e-6 * abs(stride), 1e-300), disp=False)
+                break
+            near, stride = far, 3 * stride
+        return min(seen.values())
+
+    def _between_crossings(self, x: float, level: float, best: Valley) -> list[float]:
+        identity = np.eye(len(self.matrix))
+        shifted = self.matrix - x * identity
+        hamiltonian = np.block([[shifted, -level * identity], [level * identity, -shifted.T]])
+        roots = eigvals(hamiltonian, overwrite_a=True, check_finite=False)
+        # Rounding moves crossings off the imaginary axis. A generous margin costs only a few more
+        # evaluations, whereas a strict one would miss a valley.
+        margin = 1e-6 * np.abs(shifted).max()
+        crossings = np.unique(np.abs(roots[np.abs(roots.real) <= margin].imag))
+        edges = np.append(0, crossings)
+        return [w for w in (edges[1:] + edges[:-1]) / 2 if w != best.frequency] if level else []

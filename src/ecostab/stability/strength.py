@@ -1,0 +1,109 @@
+"""How much self-limitation a community matrix needs (de Ruiter, Neutel & Moore 1995).
+
+The matrix is taken to have its full self-limitation, s = 1: living groups have their death rates,
+d, on the diagonal. Detritus is `fixed`, and its diagonal is never scaled.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecostab.base.arrays import Floats, Mask, square_array
+from ecostab.base.errors import InputError, Undefined, or_missing
+from ecostab.stability.scan import first_change
+from ecostab.stability.spectrum import checked, resilience
+
+MOST = 1e4  # the largest s that is tried
+
+
+class Family(NamedTuple):
+    """A(s) = base + s slope."""
+
+    base: Floats
+    slope: Floats
+
+    def at(self, strength: float) -> Floats:
+        return self.base + strength * self.slope
+
+
+def family_of(matrix: ArrayLike, fixed: ArrayLike = (), slope: ArrayLike | None = None) -> Family:
+    array = checked(matrix)
+    if slope is None:
+        change = np.diag(np.minimum(array.diagonal(), 0) * living(len(array), fixed))
+    elif (change := square_array(slope, "slope")).shape != array.shape:
+        raise InputError(f"has shape {change.shape}. Give the matrix's, {array.shape}.", "slope")
+    return Family(array - change, change)
+
+
+def living(size: int, fixed: ArrayLike) -> Mask:
+    mask, chosen = np.ones(size, bool), np.asarray(fixed)
+    try:
+        if chosen.size:
+            mask[chosen] = False
+    except IndexError:
+        raise InputError(f"must be positions below {size}, or {size} booleans.", "fixed") from None
+    return mask
+
+
+def diagonal_strength(
+    matrix: ArrayLike, fixed: ArrayLike = (), slope: ArrayLike | None = None
+) -> float:
+    """The least multiple s of the negative diagonal entries that makes the matrix stable.
+
+    It is inf where no s up to 10,000 does. `slope` is dA/ds, for a matrix in which more than the
+    diagonal depends on s.
+
+    >>> round(diagonal_strength([[-4, 2], [2, -4]]), 6)
+    0.5
+    """
+    return least_stable(family_of(matrix, fixed, slope))
+
+
+def least_stable(family: Family) -> float:
+    def instability(strength: float) -> float:
+        matrix = family.at(strength)
+        return (
+            -resilience(matrix) / (np.abs(family.base).max() or 1) + 1e-15
+        )  # neutral is not stable
+
+    _, first = first_change(instability, [0.0, *np.geomspace(1e-3, MOST, 41)], rtol=1e-10)
+    return np.inf if first is None else first if first > 1e-9 else 0.0
+
+
+def dominance_strength(matrix: ArrayLike, fixed: ArrayLike = ()) -> float:
+    """The least s that gives quasi-diagonal dominance, which is enough for stability.
+
+    >>> round(dominance_strength([[-4, -8], [2, -4]]), 6)
+    1.0
+    """
+    array = checked(matrix)
+    with or_missing("dominance strength"):
+        return perron_strength(array, living(len(array), fixed))
+    return np.nan
+
+
+def perron_strength(matrix: Floats, is_living: Mask) -> float:
+    weights = relative_effects(matrix, np.ones(len(matrix), bool))
+    inner, outer = np.ix_(is_living, is_living), np.ix_(~is_living, ~is_living)
+    if _perron_root(weights[outer]) >= 1:
+        return np.inf
+    # The fixed groups are solved out: what is left is their net effect among the living.
+    detour = np.linalg.solve(
+        np.eye(len(weights[outer])) - weights[outer], weights[~is_living][:, is_living]
+    )
+    return _perron_root(weights[inner] + weights[is_living][:, ~is_living] @ detour)
+
+
+def _perron_root(weights: Floats) -> float:
+    return float(np.abs(np.linalg.eigvals(weights)).max(initial=0))
+
+
+def relative_effects(matrix: Floats, among: Mask) -> Floats:
+    """|a_ij| / d_i between different groups of those marked, and 0 elsewhere."""
+    death = -matrix.diagonal()
+    if lacking := np.count_nonzero(death[among] <= 0):
+        raise Undefined(f"it needs a negative diagonal, which {lacking} of the groups lack")
+    weights = np.abs(matrix) / np.where(among, death, np.inf)[:, None] * among
+    np.fill_diagonal(weights, 0)
+    return weights
