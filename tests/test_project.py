@@ -50,7 +50,8 @@ def test_the_reference_tables_are_current():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_the_manuals_examples_run_and_its_links_lead_somewhere(page):
+def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
     names = {}
     for code in blocks(page, "python"):
         if "results/" not in code:

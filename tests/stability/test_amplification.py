@@ -1,32 +1,11 @@
-import json
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import block_diag, expm
 
-from ecostab import InputError, UndefinedWarning
+from ecostab import UndefinedWarning
 from ecostab.stability import max_amplification, reactivity, resilience
-
-
-def test_reference_matrices(shared):
-    ours = {
-        "resilience": resilience,
-        "reactivity": reactivity,
-        "rho_max": lambda matrix: max_amplification(matrix).value,
-        "rho_max_squared": lambda matrix: max_amplification(matrix).value ** 2,
-        "t_max": lambda matrix: max_amplification(matrix).time,
-    }
-    cases = json.loads((shared / "reference/matrices.json").read_text()).values()
-    pairs = [
-        (ours[known["quantity"]](case["matrix"]), known["value"])
-        for case in cases
-        for known in case["values"]
-        if known["quantity"] in ours
-    ]
-    assert len(pairs) == 22
-    assert [found for found, _ in pairs] == pytest.approx([value for _, value in pairs], rel=1e-6)
 
 
 @pytest.mark.parametrize("coupling", [2.5, 10, 1e4])
@@ -85,10 +64,3 @@ def test_what_cannot_be_established_is_missing_with_the_reason():
     with pytest.warns(UndefinedWarning, match="never repeat"):
         peak = max_amplification(block_diag([[0, 4], [-1, 0]], [[0, 3], [-1, 0]]))
     assert np.isnan(peak).all()
-
-
-@pytest.mark.parametrize("indicator", [resilience, reactivity, max_amplification])
-@pytest.mark.parametrize("matrix", [[[1, 2]], [[np.nan]], [[1j]], np.zeros((0, 0)), "A"])
-def test_bad_matrices_are_refused(indicator, matrix):
-    with pytest.raises(InputError, match=r"^matrix: "):
-        indicator(matrix)

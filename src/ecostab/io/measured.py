@@ -1,5 +1,6 @@
 """Readers of a user's field table and community matrix."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -105,7 +106,8 @@ def read_matrix(path: PathLike) -> tuple[Floats, list[str] | None]:
     """A square matrix, and its groups' names if it has a header row or a column of labels."""
     table = read_delimited(path)
     rows = without_notes(table.rows)
-    has_header = table.parse(rows[0].cells[-1]) is None or not rows[0].cells[0]
+    corner, *rest = rows[0].cells
+    has_header = not corner or all(table.parse(cell) is None for cell in rest or [corner])
     header, body = (rows[0].cells, rows[1:]) if has_header else (None, rows)
     has_labels = bool(body) and (
         table.parse(body[-1].cells[0]) is None or bool(header and len(body[-1].cells) > len(body))
@@ -121,16 +123,22 @@ def read_matrix(path: PathLike) -> tuple[Floats, list[str] | None]:
         raise InputError("has no numbers. Give a square matrix.", str(path))
     columns = header[-len(body) :] if header else None
     labels = [row.cells[0] for row in body] if has_labels else None
-    return _in_row_order(np.array(values), labels, columns), labels or columns
+    order = _column_order(labels, columns, str(path)) if labels and columns else slice(None)
+    return np.array(values)[:, order], labels or columns
 
 
-def _in_row_order(matrix: Floats, labels: list[str] | None, columns: list[str] | None) -> Floats:
-    """Columns that have the rows' names in another order are put in the rows' order."""
-    if labels and columns:
-        rows, headers = ([name.casefold() for name in names] for names in (labels, columns))
-        if sorted(rows) == sorted(headers) and len(set(rows)) == len(rows):
-            return matrix[:, [headers.index(name) for name in rows]]
-    return matrix
+def _column_order(labels: list[str], columns: list[str], path: str) -> list[int] | slice:
+    """The columns in the rows' order. Names are matched without their case and punctuation."""
+    rows, headers = (
+        [re.sub(r"[\W_]", "", n.casefold()) for n in names] for names in (labels, columns)
+    )
+    if rows == headers or not set(rows) & set(headers):  # or the columns are only numbered
+        return slice(None)
+    for label, row in zip(labels, rows, strict=True):
+        if headers.count(row) != 1 or rows.count(row) != 1:
+            problem = f"{label!r} names a row, but no column of its own."
+            raise InputError(f"{problem} Give rows and columns the same names.", path)
+    return [headers.index(row) for row in rows]
 
 
 def detritus_by_name(names: list[str]) -> Mask:

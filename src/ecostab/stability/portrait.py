@@ -78,7 +78,7 @@ def _least_singular(triangle: Complexes, points: Complexes) -> Floats:
 
 def _back_substitute(triangle: Complexes, inverse: Complexes, known: Complexes) -> np.ndarray:
     """Solve (T - zI) x = b for every column's z, given the inverses of the shifted diagonals."""
-    x = known.copy()
+    x: Any = known.copy()
     for end in range(len(x), 0, -_BLOCK):
         start = max(end - _BLOCK, 0)
         x[start:end] -= triangle[start:end, end:] @ x[end:]

@@ -5,6 +5,7 @@ upwards between nodes, so a coarser grid gives a looser bound and never a wrong 
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ def _ratios(bounder: Bounder, span: float, limits: Floats) -> tuple[float, float
 
 def absolute_bound(matrix: Floats, eps: float, span: float, limits: Floats) -> Bound:
     """For ||E|| <= eps, the solution of the Volterra equation u = phi + eps (phi * u)."""
-    times, heights = _roof(matrix, span)
+    times, heights = _roof(matrix.tobytes(), len(matrix), span, 0.6 / len(limits))
     edges = np.linspace(0, span, len(limits) + 1)
     at_edges = np.interp(edges, times, heights)
     tops = np.maximum(at_edges[:-1], at_edges[1:])
@@ -98,9 +99,10 @@ def absolute_bound(matrix: Floats, eps: float, span: float, limits: Floats) -> B
     return Bound(cells, len(times))
 
 
-def _roof(matrix: Floats, span: float) -> tuple[Floats, Floats]:
+@lru_cache(maxsize=16)  # a margin tries many errors on one matrix
+def _roof(entries: bytes, size: int, span: float, slack: float) -> tuple[Floats, Floats]:
     """The corners of a broken line that lies just above phi, from time 0 to `span` or beyond."""
-    propagator = Propagator(matrix)
+    propagator = Propagator(np.frombuffer(entries).reshape(size, size))
     intervals, growth = doublings(propagator, lambda time, _: time >= span)
     corners: dict[float, float] = {}
     while intervals:
@@ -108,7 +110,7 @@ def _roof(matrix: Floats, span: float) -> tuple[Floats, Floats]:
         bulge = interval.bulge(growth[interval.rung])
         if interval.start.time >= span:
             continue
-        if interval.rung and bulge > 3e-4 * max(min(interval.heights), RETURNED):
+        if interval.rung and bulge > slack * max(min(interval.heights), RETURNED):
             intervals += interval.halves(propagator)
             continue
         if len(corners) > MAX_NODES:

@@ -71,7 +71,7 @@ _INDICATORS = [
 
 @STUDY.table
 def indicators(results: Results) -> pd.DataFrame:
-    """Every web's indicators. The succession's sites and stages are inferred from the file's order."""
+    """Every web's indicators. Sites and stages are inferred from the source file's order."""
     webs = pd.concat([results.ok("published"), results.ok("lovinkhoeve", AS_PUBLISHED)])
     place = webs["web"].map({name: i for i, name in enumerate(SUCCESSION)})
     asked = results.settings("published")["stability"]
@@ -232,7 +232,7 @@ _OURS = "The paper's own indicator and numbers are not at hand: s* is ours."
     "Asymptotically stable soil webs amplify perturbations greatly",
     published="transient amplification, from nonnormal matrices",
     figure="envelopes",
-    rule="Every web is stable, and the 95% interval of the median maximum amplification is above 10.",
+    rule="Every web is stable, and the 95% interval of the median amplification is above 10.",
     note="In absolute biomass. 'Greatly' is read as over tenfold.",
 )
 def great_amplification(results: Results) -> list[Finding]:

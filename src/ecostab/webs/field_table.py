@@ -97,7 +97,7 @@ class FieldTable(FoodWeb):
             raise InputError(f"must be {self.n_species} numbers, one per group.", key) from None
         limit = "" if most == np.inf else f" and at most {most:g}"
         is_right = (given > 0) & (given <= most) & np.isfinite(given)
-        self._refuse(applies & ~is_right, f"needs a {key} above 0{limit}. Give one.")
+        self._refuse(applies & ~is_right, f"needs its {key} to be above 0{limit}.")
         trait = np.where(applies, given, 0)
         trait.flags.writeable = False
         return trait
