@@ -151,7 +151,7 @@ def test_loop_weights_agree_with_listing_every_loop(seed, size):
 
 
 def test_a_costly_loop_search_says_how_far_it_got(monkeypatch):
-    monkeypatch.setattr(loops, "_BUDGET", 50)
+    monkeypatch.setattr(loops, "_BUDGET", 5)
     assert 3 <= s.max_loop_weight(community(0, 30)[0]).longest_searched < 8
 
 

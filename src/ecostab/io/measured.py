@@ -106,8 +106,8 @@ def read_matrix(path: PathLike) -> tuple[Floats, list[str] | None]:
     """A square matrix, and its groups' names if it has a header row or a column of labels."""
     table = read_delimited(path)
     rows = without_notes(table.rows)
-    corner, *rest = rows[0].cells
-    has_header = not corner or all(table.parse(cell) is None for cell in rest or [corner])
+    first = rows[0].cells
+    has_header = not first[0] or all(table.parse(cell) is None for cell in first)
     header, body = (rows[0].cells, rows[1:]) if has_header else (None, rows)
     has_labels = bool(body) and (
         table.parse(body[-1].cells[0]) is None or bool(header and len(body[-1].cells) > len(body))
@@ -122,7 +122,7 @@ def read_matrix(path: PathLike) -> tuple[Floats, list[str] | None]:
     if not values:
         raise InputError("has no numbers. Give a square matrix.", str(path))
     columns = header[-len(body) :] if header else None
-    labels = [row.cells[0] for row in body] if has_labels else None
+    labels = [row.cells[0] for row in body] if has_labels and body[0].cells[0] else None
     order = _column_order(labels, columns, str(path)) if labels and columns else slice(None)
     return np.array(values)[:, order], labels or columns
 

@@ -222,7 +222,8 @@ def _accumulate(sizes: Floats, tops: Floats, first: _Step) -> Floats:
         raise Undefined("the bound grows too fast for its grid")
     known = series @ first.top_error + kernel @ rfft(tops * damping, axis=0)
     kernel = np.eye(sizes.shape[1]) - kernel
-    return np.abs(irfft(np.linalg.solve(kernel, known), n_cells, axis=0)) / damping
+    errors = np.abs(irfft(np.linalg.solve(kernel, known), n_cells, axis=0)) / damping
+    return errors + 1e-9 * errors.max(axis=0)  # for rounding, which undoing the damping magnifies
 
 
 def _frobenius(stack: Floats) -> Floats:

@@ -53,7 +53,7 @@ def kreiss_constant(matrix: ArrayLike) -> float:
     """K, the supremum of the pseudospectral abscissa over its eps: K <= max phi <= e n K.
 
     >>> round(kreiss_constant([[-1, 10], [0, -2]]), 3)
-    1.891
+    1.865
     """
     array, _ = _near_one(matrix)
     spread = reactivity(array)

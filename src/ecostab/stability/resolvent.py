@@ -94,7 +94,10 @@ class Resolvent:
         )
         for _ in range(60):
             if slope(far := near + stride) * start.upward <= 0:
-                brentq(slope, near, far, xtol=max(1e-6 * abs(stride), 1e-300), disp=False)
+                root = brentq(slope, near, far, xtol=max(1e-6 * abs(stride), 1e-300), disp=False)
+                # The floor is so flat that the slope places it better than the depth can.
+                if root in seen and seen[root].sigma <= min(seen.values()).sigma * (1 + 1e-9):
+                    return seen[root]
                 break
             near, stride = far, 3 * stride
         return min(seen.values())
