@@ -40,16 +40,26 @@ def envelope(matrix: Floats) -> None:
     print(f"Envelope, n = {len(matrix)}: {slow / fast:.1f} times expm with an SVD (the bar is 3)")
 
 
-def distance(matrix: Floats) -> None:
+def distance(size: int) -> None:
+    """ab13fd is at its fastest where the minimum is at frequency 0, as it is for these webs."""
     try:
         from slycot import ab13fd
     except ImportError:
         print("Distance to instability: not compared, as slycot is not installed")
         return
-    ours, found = timed(partial(stability.distance_to_instability, matrix))
-    theirs, (expected, _) = timed(partial(ab13fd, len(matrix), matrix, 1e-9))
-    np.testing.assert_allclose(found, expected, rtol=1e-6)
-    print(f"Distance, n = {len(matrix)}: {ours / theirs:.2f} of ab13fd's time (the bar is 2)")
+
+    def ratio(matrix: Floats) -> float:
+        ours, found = timed(partial(stability.distance_to_instability, matrix))
+        theirs, (expected, _) = timed(partial(ab13fd, size, matrix, 1e-9))
+        np.testing.assert_allclose(found, expected, rtol=1e-6)
+        return ours / theirs
+
+    noise = [np.random.default_rng(seed).normal(size=(size, size)) / size**0.5 for seed in range(5)]
+    shifted = [each + (stability.resilience(each) - 0.1) * np.eye(size) for each in noise]
+    webs = [invented_matrix(size, seed) for seed in range(5)]
+    on_webs, on_noise = (np.median([ratio(each) for each in kind]) for kind in (webs, shifted))
+    print(f"Distance, n = {size}, over ab13fd's time (the bar is 2): ", end="")
+    print(f"{on_webs:.2f} on webs, {on_noise:.2f} on random matrices")
 
 
 def whole_set(matrix: Floats) -> None:
@@ -79,8 +89,8 @@ def main() -> None:
     pseudospectrum(invented_matrix(200, seed=0))
     for size in (50, 200):
         envelope(invented_matrix(size, seed=0))
-    for size in (20, 50, 200, 500):
-        distance(invented_matrix(size, seed=0))
+    for size in (20, 50, 100, 200, 500):
+        distance(size)
     whole_set(invented_matrix(500, seed=0))
 
 

@@ -35,6 +35,17 @@ def test_the_distance_is_the_lowest_point_on_the_axis(matrix):
     assert lowest * 0.97 <= s.distance_to_instability(matrix) <= lowest * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_valley_far_from_the_rightmost_eigenvalue_is_found_in_a_large_matrix(seed):
+    rng = np.random.default_rng(seed)
+    sensitive = np.kron(np.eye(2), [[-1, 3], [-3, -1]]) + np.kron([[0, 4], [0, 0]], np.eye(2))
+    matrix = block_diag(sensitive, np.diag(-rng.choice([0.3, 0.5, 2], 36)))
+    if seed:  # the first is left in blocks, on which Arnoldi's method breaks down
+        turn = np.linalg.qr(rng.normal(size=(40, 40)))[0]
+        matrix = turn @ matrix @ turn.T
+    assert s.distance_to_instability(matrix) == pytest.approx(np.sqrt(5) - 2, rel=1e-8)
+
+
 def test_the_abscissa_does_not_stick_at_a_stationary_point_on_the_real_axis():
     # The rightmost eigenvalue is real, but the complex pair is far more sensitive.
     spin = np.kron(np.eye(2), [[-1, 5], [-5, -1]]) + np.kron([[0, 300], [0, 0]], np.eye(2))

@@ -43,7 +43,7 @@ class Propagator:
 
     def at(self, time: float) -> Floats:
         ticks, rest = divmod(time, self.tick)
-        result: Floats = self.identity + self.change(rest)
+        result: Floats = self.identity + (self.change(rest) if rest else 0)
         for rung in range(int(ticks).bit_length()):
             if int(ticks) >> rung & 1:
                 result = self.advance(result, rung)

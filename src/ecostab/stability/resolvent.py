@@ -5,13 +5,16 @@ that depth, which either proves the valley the deepest or shows where a deeper o
 Balakrishnan 1990).
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, eigvals, lapack
+from scipy.linalg import eigvals, get_blas_funcs, get_lapack_funcs, lapack
 from scipy.optimize import brentq
 
-from ecostab.base.arrays import Complexes, Floats
+from ecostab.base.arrays import Floats
+from ecostab.stability.hamiltonian import crossings, orthogonalise
 
 
 class Valley(NamedTuple):
@@ -32,13 +35,11 @@ class Resolvent:
     def deepest(self, x: float) -> Valley:
         """The global minimum over z = x + iw."""
         upper = self.eigenvalues[self.eigenvalues.imag > 0]
-        seeds = {0.0, self._frequency, *upper[np.argsort(-upper.real)[:3]].imag}
+        seeds = {0.0, self._frequency, *upper[upper.real == self.abscissa].imag}
         best = self._descend(x, min(self.at(x, w) for w in seeds))
         for _ in range(50):
             level = best.sigma * (1 - 1e-9)
-            deeper = min(
-                (self.at(x, w) for w in self._between_crossings(x, level, best)), default=best
-            )
+            deeper = min((self.at(x, w) for w in self._between_crossings(x, level)), default=best)
             if not deeper.sigma < level:
                 break
             best = self._descend(x, deeper)
@@ -47,36 +48,19 @@ class Resolvent:
 
     def at(self, x: float, frequency: float) -> Valley:
         """By LU, which unlike an SVD keeps a tiny sigma accurate in a badly scaled matrix."""
-        shifted = self.matrix.astype(complex, order="F")
-        np.fill_diagonal(shifted, shifted.diagonal() - complex(x, frequency))
-        factors, pivots, is_singular = lapack.zgetrf(shifted, overwrite_a=True)
-        left = None if is_singular else self._weakest(factors, pivots)
+        shifted = self.matrix.astype(complex if frequency else float, order="F")
+        np.fill_diagonal(shifted, shifted.diagonal() - (complex(x, frequency) if frequency else x))
+        factorise, solve = get_lapack_funcs(("getrf", "getrs"), (shifted,))
+        factors, pivots, is_singular = factorise(shifted, overwrite_a=True)
+        inverse = partial(solve, factors, pivots)
+        start = self._generic if frequency else self._generic.real
+        left = None if is_singular else _weakest(inverse, start)
         if left is None:
             return Valley(0.0, abs(frequency), 0.0, 0.0)
-        right = lapack.zgetrs(factors, pivots, left)[0]
-        sigma = 1 / blas.dznrm2(right)
-        overlap = np.vdot(left, right) * sigma
+        right = inverse(left)[0]
+        sigma = float(1 / np.linalg.norm(right))
+        overlap = complex(np.vdot(left, right)) * sigma
         return Valley(sigma, abs(frequency), -overlap.real, overlap.imag * np.sign(frequency))
-
-    def _weakest(self, factors: Complexes, pivots: np.ndarray) -> Complexes | None:
-        """The left singular vector, by Lanczos on the inverse; None if that overflows."""
-        size = len(factors)
-        basis = np.empty((min(size, 120), size), complex)
-        diagonal, beside = np.zeros((2, len(basis)))
-        vector, length = self._generic, blas.dznrm2(self._generic)
-        for k in range(len(basis)):
-            basis[k] = vector / length
-            image = lapack.zgetrs(factors, pivots, basis[k])[0]
-            if not (gain := blas.dznrm2(image)) < 1e70:
-                return None
-            diagonal[k], vector = gain**2, lapack.zgetrs(factors, pivots, image, trans=2)[0]
-            vector -= (basis[: k + 1] @ vector.conj()).conj() @ basis[: k + 1]
-            vector -= (basis[: k + 1] @ vector.conj()).conj() @ basis[: k + 1]
-            beside[k] = length = blas.dznrm2(vector)
-            values, weights, _ = lapack.dstev(diagonal[: k + 1], beside[: max(k, 1)])
-            if length * abs(weights[k, k]) <= 1e-7 * values[k]:
-                break
-        return weights[:, k] @ basis[: k + 1]
 
     def _descend(self, x: float, start: Valley) -> Valley:
         if not start.upward:
@@ -102,14 +86,28 @@ class Resolvent:
             near, stride = far, 3 * stride
         return min(seen.values())
 
-    def _between_crossings(self, x: float, level: float, best: Valley) -> list[float]:
-        identity = np.eye(len(self.matrix))
-        shifted = self.matrix - x * identity
-        hamiltonian = np.block([[shifted, -level * identity], [level * identity, -shifted.T]])
-        roots = eigvals(hamiltonian, overwrite_a=True, check_finite=False)
-        # Rounding moves crossings off the imaginary axis. A generous margin costs only a few more
-        # evaluations, whereas a strict one would miss a valley.
-        margin = 1e-6 * np.abs(shifted).max()
-        crossings = np.unique(np.abs(roots[np.abs(roots.real) <= margin].imag))
-        edges = np.append(0, crossings)
-        return [w for w in (edges[1:] + edges[:-1]) / 2 if w != best.frequency] if level else []
+    def _between_crossings(self, x: float, level: float) -> Floats:
+        if not level:
+            return np.empty(0)
+        edges = np.append(0, crossings(self.matrix - x * np.eye(len(self.matrix)), level))
+        return (edges[1:] + edges[:-1]) / 2
+
+
+def _weakest(inverse: Callable[..., Any], start: np.ndarray) -> np.ndarray | None:
+    """The last left singular vector, by Lanczos on the inverse; None if that overflows."""
+    basis = np.empty((min(len(start), 120), len(start)), start.dtype)
+    diagonal, beside = np.zeros((2, len(basis)))
+    length_of = get_blas_funcs("nrm2", (start,))
+    vector, length = start, length_of(start)
+    for k in range(len(basis)):
+        basis[k], known = vector / length, basis[: k + 1]
+        image = inverse(basis[k])[0]
+        if not (gain := length_of(image)) < 1e70:
+            return None
+        diagonal[k], vector = gain**2, inverse(image, trans=2)[0]
+        orthogonalise(vector, known)
+        beside[k] = length = length_of(vector)
+        values, weights, _ = lapack.dstev(diagonal[: k + 1], beside[: max(k, 1)])
+        if length * abs(weights[k, k]) <= 1e-7 * values[k]:
+            break
+    return weights[:, k] @ known

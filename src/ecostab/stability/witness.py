@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eig, expm, expm_frechet
-from scipy.optimize import minimize_scalar
 
 from ecostab.base.arrays import Floats
 from ecostab.stability.frame import RETURNED, Frame
@@ -66,27 +65,34 @@ class Adversary:
             return Witness(growth + (aim != "growth") * 50, error, np.inf)
         propagator = Propagator(wrong)
         if aim == "peak":
-            limit, last = self.frame.amplification or np.inf, 10 / rate
-            times = np.geomspace(min(8 * propagator.tick, last / 100), last, 40)
+            limit, time = self.frame.amplification, self._peak_time(propagator, 10 / rate)
         else:
-            limit, times = RETURNED, np.linspace(1, 2, 9) * (self.frame.timescale or np.inf)
-
-        def height(time: float) -> float:
-            self.work += 1
-            return norm(propagator.at(time))
-
-        k = int(np.argmax([height(time) for time in times]))
-        time = times[k]
-        if k:
-            around = times[k - 1], times[min(k + 1, len(times) - 1)]
-            options = {"xatol": 1e-3 * time}
-            time = minimize_scalar(
-                lambda t: -height(t), bounds=around, method="bounded", options=options
-            ).x
+            start = self.frame.timescale or np.inf
+            limit, time = RETURNED, self._best_of(propagator, start, start / 12)
         # The verdict rests on this one plain exponential, which anyone can repeat.
-        return Witness(
-            float(np.log(max(norm(expm(time * wrong)), 1e-300) / limit)), error, float(time)
-        )
+        height = max(norm(expm(time * wrong)), 1e-300)
+        return Witness(float(np.log(height / (limit or np.inf))), error, time)
+
+    def _peak_time(self, propagator: Propagator, last: float) -> float:
+        """Roughly by doubling the time, then finely around the best."""
+        heights, rung = {}, 0
+        while not heights or propagator.length(rung - 1) < last:
+            heights[rung] = norm(propagator.advance(propagator.identity, rung))
+            rung += 1
+        self.work += len(heights)
+        best = propagator.length(max(heights, key=heights.__getitem__))
+        return self._best_of(propagator, best / 2, best / 8)
+
+    def _best_of(self, propagator: Propagator, start: float, gap: float) -> float:
+        """The time of the highest of 13 evenly spaced points, refined by a parabola."""
+        flow, stride = propagator.at(start), propagator.at(gap)
+        heights = [norm(flow)] + [norm(flow := stride @ flow) for _ in range(12)]
+        self.work += len(heights)
+        k = int(np.argmax(heights))
+        if not 0 < k < 12:
+            return start + k * gap
+        left, top, right = heights[k - 1 : k + 2]
+        return start + gap * (k + (right - left) / (2 * (2 * top - left - right)))
 
 
 def gradient(matrix: Floats, time: float) -> Floats:
