@@ -260,7 +260,7 @@ def draw_cost(cost: pd.DataFrame) -> Plate:
     letter(axes)
     return Plate(
         figure,
-        "The cost of one bracket of s* (absolute errors of 0.01, M = 3, T = 10) on invented webs. "
+        "The cost of one bracket of s* (absolute errors of 0.01, M = 3, T = 3) on invented webs. "
         "Points are single webs and lines are medians. Each exponential takes a few n³ operations, "
         f"so (b) is in proportion to the time. {_OURS}",
     )

@@ -5,7 +5,7 @@ upwards between nodes, so a coarser grid gives a looser bound and never a wrong 
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from ecostab.stability.intervals import MAX_NODES, doublings
 from ecostab.stability.propagator import Propagator
 from ecostab.stability.spectrum import resilience
 
+_ROUGH = 0.03
 _PARTS = 32
 _ZOOM = 16  # the first such part of a span is bounded again, more finely, where that matters
 
@@ -73,7 +74,12 @@ def _ratios(bounder: Bounder, span: float, limits: Floats) -> tuple[float, float
 
 def absolute_bound(matrix: Floats, eps: float, span: float, limits: Floats) -> Bound:
     """For ||E|| <= eps, the solution of the Volterra equation u = phi + eps (phi * u)."""
-    times, heights = _roof(matrix.tobytes(), len(matrix), span, 0.6 / len(limits))
+    roof_of = partial(_roof, matrix.tobytes(), len(matrix), span, (limits[0], limits[-1]))
+    times, heights = roof_of(_ROUGH, _ROUGH)
+    # Far from its limit phi matters only through the convolution, so a weak one can be rougher.
+    feedback, fine = eps * np.trapezoid(heights, times), min(0.6 / len(limits), _ROUGH)
+    elsewhere = fine * 4 ** np.clip(np.floor(-np.log2(feedback + 1e-9) / 2), 0, 4)
+    times, heights = roof_of(fine, min(elsewhere, _ROUGH))
     edges = np.linspace(0, span, len(limits) + 1)
     at_edges = np.interp(edges, times, heights)
     tops = np.maximum(at_edges[:-1], at_edges[1:])
@@ -100,8 +106,14 @@ def absolute_bound(matrix: Floats, eps: float, span: float, limits: Floats) -> B
 
 
 @lru_cache(maxsize=16)  # a margin tries many errors on one matrix
-def _roof(entries: bytes, size: int, span: float, slack: float) -> tuple[Floats, Floats]:
-    """The corners of a broken line that lies just above phi, from time 0 to `span` or beyond."""
+def _roof(
+    entries: bytes, size: int, span: float, limits: tuple[float, float], near: float, far: float
+) -> tuple[Floats, Floats]:
+    """The corners of a broken line that lies above phi, from time 0 to `span` or beyond.
+
+    `limits` are for the two halves of the span. The line is within the share `near` of phi where
+    phi is near its limit, and within `far` elsewhere.
+    """
     propagator = Propagator(np.frombuffer(entries).reshape(size, size))
     intervals, growth = doublings(propagator, lambda time, _: time >= span)
     corners: dict[float, float] = {}
@@ -110,7 +122,10 @@ def _roof(entries: bytes, size: int, span: float, slack: float) -> tuple[Floats,
         bulge = interval.bulge(growth[interval.rung])
         if interval.start.time >= span:
             continue
-        if interval.rung and bulge > slack * max(min(interval.heights), RETURNED):
+        is_near = max(interval.heights) + bulge > 0.7 * limits[bool(interval.end_time > span / 2)]
+        if interval.rung and bulge > (near if is_near else far) * max(
+            min(interval.heights), RETURNED
+        ):
             intervals += interval.halves(propagator)
             continue
         if len(corners) > MAX_NODES:

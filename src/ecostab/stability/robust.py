@@ -46,7 +46,8 @@ class _Contest:
             raise InputError(f"is {cells!r}. Give a whole number, 32 or more.", "cells")
         self.question = question
         self.pattern = np.abs(base) if question.uncertainty == "relative" else None
-        usual = 2048 if self.pattern is None else np.clip(_ENTRIES // base.size, 32, 2048)
+        affordable = 150_000 // len(base) if self.pattern is None else _ENTRIES // base.size
+        usual = np.clip(affordable, 32, 2048)
         self.cells = int(cells or usual) // 32 * 32
         self.adversary = Adversary(question, len(base), self.pattern)
         self.witnesses: dict[float, Witness] = {}

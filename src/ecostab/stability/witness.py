@@ -75,7 +75,8 @@ class Adversary:
 
     def _peak_time(self, propagator: Propagator, last: float) -> float:
         """Roughly by doubling the time, then finely around the best."""
-        heights, rung = {}, 0
+        heights: dict[int, float] = {}
+        rung = 0
         while not heights or propagator.length(rung - 1) < last:
             heights[rung] = norm(propagator.advance(propagator.identity, rung))
             rung += 1

@@ -149,7 +149,7 @@ def cost(results: Results) -> pd.DataFrame:
     """Work is counted, not timed, so that the table is the same on any machine."""
     rows = []
     for size in (10, 20) if results.reduced else (10, 20, 40, 80, 160):
-        for seed in range(2 if results.reduced else 3):
+        for seed in range(2):
             found = one_bracket(invented_matrix(size, seed))
             rows.append((size, seed, found.status, found.unsafe, found.safe, found.work))
     return pd.DataFrame(rows, columns=["size", "seed", "status", "unsafe", "safe", "work"])
@@ -202,7 +202,7 @@ def invented_matrix(size: int, seed: int) -> Floats:
 
 
 def one_bracket(matrix: Floats) -> Bracket:
-    return stability.robust_strength(matrix, eps=0.01, amplification=3, timescale=10)
+    return stability.robust_strength(matrix, eps=0.01, amplification=3, timescale=3)
 
 
 def _stored(results: Results, experiment: str, file: str, where: dict[str, str]) -> list[Record]:
