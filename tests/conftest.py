@@ -27,3 +27,8 @@ def shared():
 @pytest.fixture(scope="session")
 def mirror(shared):
     return shared / "data/mirror"
+
+
+def pytest_collection_modifyitems(items):
+    """The workflow's tests take longest, so they start first."""
+    items.sort(key=lambda item: "workflow" not in item.path.parts)

@@ -41,9 +41,9 @@ wildcard_constraints:
     chunk=r"\d+",
 
 
-def code(module):
+def code(*modules):
     """Snakemake does not notice edits to a library, but it does a change in `params`."""
-    return fingerprint(f"ecostab.{module}", "ecostab.pipeline.job")
+    return fingerprint(*(f"ecostab.{module}" for module in (*modules, "pipeline.job")))
 
 
 def figure_files(folder, names):

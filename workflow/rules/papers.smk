@@ -32,7 +32,7 @@ for paper in plan.config.papers:
             paper_figures(paper),
         params:
             settings={"paper": paper},
-            code=code(f"figures.{paper}"),
+            code=code(f"figures.{paper}", "figures.papers"),
         log:
             f"{RESULTS}/logs/{paper}/draw.log",
         benchmark:

@@ -31,8 +31,8 @@ _OURS = "The indicator s* is ecostab's, not the paper's."
 _GROWTH = "Growth of a perturbation (times)"
 _STRENGTH = "Robust strength s*"
 _TITLES = {
-    "lovinkhoeve_cp": "Lovinkhoeve, conventional",
-    "lovinkhoeve_if": "Lovinkhoeve, integrated",
+    "lovinkhoeve_cp": "Lovinkhoeve, conv.",
+    "lovinkhoeve_if": "Lovinkhoeve, integr.",
     "signy_wet": "Signy Island, wet",
     "signy_dry": "Signy Island, dry",
     "neutel2007_01": "Succession, web 1",
@@ -181,9 +181,9 @@ def draw_frames(frames: pd.DataFrame) -> Plate:
     return Plate(
         figure,
         "The self-limitation s* that Lovinkhoeve (conventional; de Ruiter et al. 1993) needs to "
-        f"keep a frame despite errors. {_BRACKETS} The dotted line is the diagonal strength, "
-        "which asks only for stability; above s = 1 the death rates cannot supply enough. "
-        f"{_OURS}",
+        f"keep a frame despite errors. {_BRACKETS} Series are shifted sideways a little. The "
+        "dotted line is the diagonal strength, which asks only for stability; above s = 1 the "
+        f"death rates cannot supply enough. {_OURS}",
     )
 
 

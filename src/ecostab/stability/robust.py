@@ -128,8 +128,10 @@ def strength_bracket(family: Family, question: Question, cells: int | None = Non
             min(contest.witnesses, key=lambda s: contest.witnesses[s].excess),
         )
 
-    rises = np.array([0, 0.01, 0.05, 0.2, 0.5, 1, 2, 4, 9, 24, 99])
-    grid = (open_from + rises * max(open_from, 1e-2)).tolist()
+    rises = np.array([0, 0.01, 0.05, 0.2, 0.5, 1, 2, *(4 ** np.arange(1, 11))]) * max(
+        open_from, 1e-2
+    )
+    grid = [s for s in (open_from + rises).tolist() if s <= MOST]
     _, safe = first_change(lambda s: contest.prove(family.at(s), eps), grid, _PRECISION)
     status = "unproved" if safe is None else "bracketed"
     return contest.bracket(np.inf if safe is None else safe, unsafe or 0, status, unsafe)

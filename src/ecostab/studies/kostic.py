@@ -90,7 +90,7 @@ def conventions(results: Results) -> pd.DataFrame:
 
 @STUDY.table
 def envelopes(results: Results) -> pd.DataFrame:
-    times = np.geomspace(1e-3, 1e3, 240)
+    times = np.geomspace(1e-3, 1e3, 720)
     return pd.concat(
         pd.DataFrame({"web": web, "time": times, "envelope": stability.envelope(matrix, times)})
         for web, matrix in _matrices(results).items()
