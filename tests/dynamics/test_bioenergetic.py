@@ -24,7 +24,6 @@ def from_atnr(path):
     size, basal = case["S"], case["n_basal"]
     alpha = np.zeros((size, size))
     alpha[:basal, :basal] = p["alpha"]
-    consumer = np.arange(size) >= basal
     model = Bioenergetic(
         growth_rate=p["r"],
         carrying_capacity=float(p["K"]),
@@ -33,8 +32,8 @@ def from_atnr(path):
         max_assimilation=np.outer(p["e"], p["y"]),
         efficiency=np.outer(p["e"], np.ones(size)),
         half_saturation=p["B0"],
-        interference=p["c"] / np.where(consumer, p["B0"] ** p["q"], 1),
-        q=np.where(consumer, p["q"] - 1, 0),
+        interference=p["c"] / p["B0"] ** p["q"],
+        q=p["q"] - 1,  # so -1 for producers, to whom it does not apply
         preference=p["w"],
         extinction_threshold=float(p["ext"]),
     )
@@ -136,6 +135,22 @@ def test_a_list_is_by_consumer_and_a_number_for_metabolism_spares_producers():
     assert_allclose(change(model, web, biomass), reference.rates(biomass, p))
 
 
+def test_entries_that_do_not_apply_are_ignored_even_in_a_stored_config():
+    gap = np.nan
+    model = Bioenergetic(
+        growth_rate=[1, gap],
+        carrying_capacity=[1, gap],
+        half_saturation=[gap, 0.5],
+        interference=[-1, 0],
+        q=[gap, 0.2],
+        efficiency=[[gap, 1], [0, gap]],
+        preference=[[gap, 1], [gap, 7]],
+    )
+    expected = simulate(chain(2), Bioenergetic(), seed=1)["final_abundance"]
+    for each in (model, Bioenergetic(**model.model_dump(mode="json"))):
+        assert_array_equal(simulate(chain(2), each, seed=1)["final_abundance"], expected)
+
+
 def test_skewed_preference_weighs_prey_by_their_level():
     web = web_of(4, (0, 1), (1, 2), (0, 3), (1, 3), (2, 3))
     a = web.adjacency.astype(float)
@@ -203,6 +218,8 @@ def test_impossible_parameters_are_refused(arguments, message):
     ("web", "arguments", "message"),
     [
         (chain(3), {"q": [0, 1]}, "q: has values for 2 species, but the web has 3"),
+        (chain(2), {"q": [0, -1]}, "q: must be 0 or more wherever it applies, not -1"),
+        (chain(2), {"growth_rate": [np.nan, 1]}, "growth_rate: must be 0 or more .* not nan"),
         (chain(2), {"half_saturation": [1, 0]}, "half_saturation: must be above 0"),
         (web_of(2, (1, 1)), {"mass_ratio": 10}, "mass_ratio: .* sp1 has no path to a producer"),
     ],

@@ -84,7 +84,8 @@ def test_the_envelope_and_its_tightest_frame_agree_with_expm(matrix):
 def test_a_frame_is_broken_by_a_later_swing_above_one_over_e():
     ellipse = np.array([[-0.2, 10], [-0.1, -0.2]])  # at t = 2 pi it is 0.28, and then rises to 2
     assert s.envelope(ellipse, 2 * np.pi) < 1 / np.e
-    assert not s.is_mt_stable(ellipse, amplification=100, timescale=2 * np.pi)
+    assert not s.is_mt_stable(ellipse, amplification=np.inf, timescale=2 * np.pi)
+    assert s.is_mt_stable(ellipse, amplification=100, timescale=np.inf)
 
 
 @pytest.mark.parametrize(

@@ -14,15 +14,19 @@ Indices = NDArray[np.integer[Any]]
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 
-def finite_array(values: Any, key: str = "") -> Floats:
-    """A fresh array of real, finite numbers."""
+def real_array(values: Any, key: str = "") -> Floats:
+    """A fresh array of real numbers."""
     try:
         given = np.asarray(values)
         if given.dtype.kind == "c":
             raise TypeError
-        array = np.array(given, dtype=float, order="C")
+        return np.array(given, dtype=float, order="C")
     except (TypeError, ValueError):
         raise InputError("must hold real numbers, in rows of equal length.", key) from None
+
+
+def finite_array(values: Any, key: str = "") -> Floats:
+    array = real_array(values, key)
     if not np.isfinite(array).all():
         raise InputError("holds a missing or infinite value. Replace it with a number.", key)
     return array

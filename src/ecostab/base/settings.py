@@ -1,7 +1,7 @@
 """Validated, frozen settings: the one source of defaults, checks and the config's reference."""
 
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from pydantic import (
     ValidationError,
 )
 
-from ecostab.base.arrays import Floats, finite_array
+from ecostab.base.arrays import Floats, real_array
 from ecostab.base.errors import InputError, suggest
 
 Kind = TypeVar("Kind")
@@ -104,8 +104,9 @@ Count = Annotated[Whole, Field(ge=1)]
 
 
 def _values_in(
-    *dimensions: int, words: tuple[str, ...] = (), signed: bool = False
-) -> Callable[[Any], Any]:
+    *dimensions: int, words: tuple[str, ...] = (), signed: bool = False, gaps: bool = False
+) -> PlainValidator:
+    """With `gaps`, an array's entries are left for the model to check where they apply."""
     shapes = {0: "a number", 1: "a list with a value per species", 2: "a square matrix"}
     remedy = "Give " + " or ".join([*map(repr, words), *(shapes[d] for d in dimensions)]) + "."
 
@@ -113,30 +114,33 @@ def _values_in(
         if isinstance(value, str) and value in words:
             return value
         try:
-            array = finite_array(_not_boolean(value))
+            array = real_array(_not_boolean(value))
         except InputError:
-            raise InputError(f"is {reprlib.repr(value)}. {remedy}") from None
-        if array.ndim not in dimensions or len(set(array.shape)) > 1:
+            array = np.array(np.nan)
+        checked = np.empty(0) if gaps and array.ndim else array
+        is_square = len(set(array.shape)) <= 1
+        if not (array.ndim in dimensions and is_square and np.isfinite(checked).all()):
             raise InputError(f"is {reprlib.repr(value)}. {remedy}")
-        if not signed and (array < 0).any():
-            raise InputError(f"holds {array.min():g}. Give values of 0 or more.")
+        if not signed and (checked < 0).any():
+            raise InputError(f"holds {checked.min():g}. Give values of 0 or more.")
         array.flags.writeable = False
         return array if array.ndim else float(array)
 
-    return convert
+    return PlainValidator(convert)
 
 
 _AS_LISTS = PlainSerializer(lambda value: value.tolist() if hasattr(value, "tolist") else value)
 
-PerSpecies = Annotated[float | Floats, PlainValidator(_values_in(0, 1)), _AS_LISTS]
-PerLink = Annotated[float | Floats, PlainValidator(_values_in(0, 1, 2)), _AS_LISTS]
-PerPair = Annotated[float | Floats, PlainValidator(_values_in(0, 2)), _AS_LISTS]
-EqualOrPerLink = Annotated[str | Floats, PlainValidator(_values_in(2, words=("equal",))), _AS_LISTS]
-Matrix = Annotated[Floats, PlainValidator(_values_in(2)), _AS_LISTS]
-SignedPerSpecies = Annotated[
-    float | Floats, PlainValidator(_values_in(0, 1, signed=True)), _AS_LISTS
-]
-SignedMatrix = Annotated[Floats, PlainValidator(_values_in(2, signed=True)), _AS_LISTS]
+PerSpecies = Annotated[float | Floats, _values_in(0, 1), _AS_LISTS]
+Matrix = Annotated[Floats, _values_in(2), _AS_LISTS]
+SignedPerSpecies = Annotated[float | Floats, _values_in(0, 1, signed=True), _AS_LISTS]
+SignedMatrix = Annotated[Floats, _values_in(2, signed=True), _AS_LISTS]
+
+# For parameters that apply only to some species, links or pairs.
+SomeSpecies = Annotated[float | Floats, _values_in(0, 1, gaps=True), _AS_LISTS]
+PerLink = Annotated[float | Floats, _values_in(0, 1, 2, gaps=True), _AS_LISTS]
+PerPair = Annotated[float | Floats, _values_in(0, 2, gaps=True), _AS_LISTS]
+EqualOrPerLink = Annotated[str | Floats, _values_in(2, words=("equal",), gaps=True), _AS_LISTS]
 
 
 def check_sizes(settings: Settings, n_species: int, owner: str = "the web") -> None:

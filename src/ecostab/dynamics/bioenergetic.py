@@ -25,6 +25,7 @@ from ecostab.base.settings import (
     PerPair,
     PerSpecies,
     Positive,
+    SomeSpecies,
 )
 from ecostab.dynamics.fast_math import exp
 from ecostab.dynamics.model import OdeModel
@@ -44,6 +45,7 @@ from ecostab.webs.food_web import FoodWeb
 
 _UNIFORM_METABOLISM = 0.5
 _INVERTEBRATE_METABOLISM = 0.314  # at the mass of a producer
+_DIVISORS = ("carrying_capacity", "efficiency", "half_saturation", "body_mass")
 
 
 class Bioenergetic(OdeModel):
@@ -58,9 +60,9 @@ class Bioenergetic(OdeModel):
 
     name = "bioenergetic"
 
-    growth_rate: PerSpecies = 1.0
+    growth_rate: SomeSpecies = 1.0
     """r, of producers."""
-    carrying_capacity: PerSpecies = 1.0
+    carrying_capacity: SomeSpecies = 1.0
     """K, of producers."""
     competition: PerPair = 0.0
     """alpha between different producers, or the whole matrix: [i, j] is the effect of j on i."""
@@ -72,11 +74,11 @@ class Bioenergetic(OdeModel):
     """y, per unit of metabolic rate. A list is by consumer."""
     efficiency: PerLink = 1.0
     """e, the share of what is eaten that is assimilated. A list is by consumer."""
-    half_saturation: PerSpecies = 0.5
+    half_saturation: SomeSpecies = 0.5
     """B0, by consumer."""
-    interference: PerSpecies = 0.0
+    interference: SomeSpecies = 0.0
     """c, by consumer."""
-    q: PerSpecies = 0.2
+    q: SomeSpecies = 0.2
     """The Hill exponent less one, by consumer."""
     preference: EqualOrPerLink = "equal"
     """a. `equal` is 1 / (number of prey); a matrix is used as given, not normalised."""
@@ -91,7 +93,7 @@ class Bioenergetic(OdeModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for key in ("carrying_capacity", "efficiency", "half_saturation", "body_mass"):
+        for key in _DIVISORS:
             if np.ndim(value := getattr(self, key)) == 0 and value == 0:
                 raise InputError("is 0. Give a value above 0.", key)
         if np.ndim(self.efficiency) == 0 and self.efficiency > 1:
@@ -117,32 +119,24 @@ class Bioenergetic(OdeModel):
         return rng.uniform(0.05, 1, web.n_species)
 
     def abundance_scale(self, web: FoodWeb) -> float:
-        return float(np.max(self.carrying_capacity, initial=0))
+        return float(self._where("carrying_capacity", web.producers).max(initial=0))
 
     def system(self, web: FoodWeb) -> "_Equations":
         size, producers, links = web.n_species, web.producers, web.adjacency
         consumer, resource = np.nonzero(links.T)
-
-        def each(key: str, where: Mask, most: float = np.inf) -> Floats:
-            """A parameter that must be above 0 where it applies, and 1 where it does not."""
-            values = np.where(where, getattr(self, key), 1.0)
-            if not ((values > 0) & (values <= most)).all():
-                limit = "" if most == np.inf else f" and at most {most:g}"
-                raise InputError(f"must be above 0{limit} wherever it applies.", key)
-            return values
-
+        feeds = links.sum(axis=0) > 0
         pace = self._body_mass(web) ** -0.25
-        growth = np.where(producers, self.growth_rate * pace, 0.0)
+        growth = producers * self._where("growth_rate", producers) * pace
         metabolism = self._metabolic_rate(producers) * pace
-        crowding = growth / each("carrying_capacity", producers)
+        crowding = growth / self._where("carrying_capacity", producers)
         alpha = self._competition(producers)
         victim, rival = np.nonzero(alpha - np.diag(alpha.diagonal()))
 
         preference = self._preference(web)[resource, consumer]
-        assimilation = np.broadcast_to(self.max_assimilation, links.shape)[resource, consumer]
+        assimilation = self._where("max_assimilation", links)[resource, consumer]
         gain = metabolism[consumer] * assimilation * preference
-        loss = gain / each("efficiency", links, most=1)[resource, consumer]
-        q = np.broadcast_to(self.q, size)
+        loss = gain / self._where("efficiency", links)[resource, consumer]
+        q = self._where("q", feeds)
         q_values, q_class = np.unique(q, return_inverse=True)
         foods, food = np.unique(resource * size + q_class[consumer], return_inverse=True)
         by_food = np.argsort(food, kind="stable")
@@ -151,8 +145,8 @@ class Bioenergetic(OdeModel):
             self_limitation=crowding * alpha.diagonal(),
             rivals=rows_of(victim, rival, size),
             competition=crowding[victim] * alpha[victim, rival],
-            saturation=each("half_saturation", links.sum(axis=0) > 0) ** (1 + q),
-            interference=np.full(size, self.interference),
+            saturation=self._where("half_saturation", feeds) ** (1 + q),
+            interference=self._where("interference", feeds),
             food_species=(foods // size).astype(np.uint32),
             food_q=q_values[foods % size],
             diets=rows_of(consumer, food, size),
@@ -165,13 +159,25 @@ class Bioenergetic(OdeModel):
             scratch=np.empty((4, size + len(foods))),
         )
 
+    def _where(self, key: str, applies: Mask) -> Floats:
+        """A parameter's values, checked where they apply, and a harmless 1 elsewhere."""
+        values = np.where(applies, getattr(self, key), 1.0)
+        is_right, rule = (values >= 0) & (values < np.inf), "0 or more"
+        if key in _DIVISORS:
+            is_right, rule = is_right & (values > 0), "above 0"
+        if key == "efficiency":
+            is_right, rule = is_right & (values <= 1), "above 0 and at most 1"
+        if not is_right.all():
+            raise InputError(
+                f"must be {rule} wherever it applies, not {values[~is_right][0]:g}.", key
+            )
+        return values
+
     def _body_mass(self, web: FoodWeb) -> Floats:
         if self.mass_ratio is not None:
             return self.mass_ratio ** (_levels(web, "mass_ratio") - 1)
-        mass = np.full(web.n_species, 1.0 if self.body_mass is None else self.body_mass)
-        if not mass.all():
-            raise InputError("holds 0. Give every species a mass above 0.", "body_mass")
-        return mass
+        everyone = np.ones(web.n_species, bool)
+        return 1.0 * everyone if self.body_mass is None else self._where("body_mass", everyone)
 
     def _metabolic_rate(self, producers: Mask) -> Floats:
         rate = self.metabolic_rate
@@ -183,14 +189,15 @@ class Bioenergetic(OdeModel):
         return np.where(producers, self.producer_metabolic_rate, rate)
 
     def _competition(self, producers: Mask) -> Floats:
-        alpha = self.competition
-        if np.ndim(alpha) == 0:
-            alpha = np.where(np.eye(len(producers), dtype=bool), 1.0, alpha)
-        return alpha * np.outer(producers, producers)
+        pairs = np.outer(producers, producers)
+        alpha = self._where("competition", pairs)
+        if np.ndim(self.competition) == 0:
+            np.fill_diagonal(alpha, 1)
+        return alpha * pairs
 
     def _preference(self, web: FoodWeb) -> Floats:
         if isinstance(self.preference, np.ndarray):
-            return np.asarray(self.preference, float)
+            return self._where("preference", web.adjacency)
         weight: Floats = web.adjacency.astype(float)
         if self.preference_skew != 1 and web.n_links:
             level = _levels(web, "preference_skew")[:, None]

@@ -3,17 +3,21 @@
 import math
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ecostab.base.settings import NonNegative, Number, Positive, Settings
 
 RETURNED = 1 / math.e
 
+_NO_LIMIT = BeforeValidator(
+    lambda limit: None if isinstance(limit, float) and limit == math.inf else limit
+)
+
 
 class Frame(Settings):
-    amplification: Annotated[Number, Field(ge=1)] | None = None
+    amplification: Annotated[Annotated[Number, Field(ge=1)] | None, _NO_LIMIT] = None
     """M: no perturbation may ever grow more than this. Null for no limit."""
-    timescale: Positive | None = None
+    timescale: Annotated[Positive | None, _NO_LIMIT] = None
     """T: from this time on, all must be under 1/e of their start. Null asks only for stability."""
 
     def holds(self, peak: float, return_time: float) -> bool:
