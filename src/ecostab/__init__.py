@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ecostab.dynamics.energy_flux import EnergyFlux
     from ecostab.dynamics.lotka_volterra import LotkaVolterra
     from ecostab.dynamics.simulation import simulate
-    from ecostab.figures.web import draw_web
+    from ecostab.figures import draw_web
     from ecostab.io.measured import read_field_table
     from ecostab.webs.clean_up import CleanUp
     from ecostab.webs.field_table import FieldTable
@@ -52,7 +52,7 @@ _HOMES = {
     "CleanUp": "webs.clean_up",
     "Competition": "dynamics.competition",
     "LotkaVolterra": "dynamics.lotka_volterra",
-    "draw_web": "figures.web",
+    "draw_web": "figures",
     "EnergyFlux": "dynamics.energy_flux",
     "FieldTable": "webs.field_table",
     "read_field_table": "io.measured",

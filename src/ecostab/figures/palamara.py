@@ -20,7 +20,7 @@ from ecostab.figures.style import (
     shared_legend,
     span,
 )
-from ecostab.figures.web import draw_web
+from ecostab.figures.web import web_figure
 from ecostab.studies.palamara_table import OTHER_VERSION, PUBLISHED, WEBS
 from ecostab.webs.food_web import FoodWeb
 
@@ -124,7 +124,7 @@ def draw_little_rock_lake(little_rock_lake: pd.DataFrame) -> Plate:
         adjacency[np.array(prey.split(), int), consumer] = 1
     web = FoodWeb(adjacency)
     return Plate(
-        draw_web(web),
+        web_figure(web, key=False),
         f"The largest web of Table 1: Little Rock Lake (Martinez 1991), with {web.n_species} "
         f"trophic species and {web.n_links} links. Horizontal position only keeps linked species "
         f"near each other. {_CREDIT}",

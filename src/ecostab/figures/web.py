@@ -21,15 +21,7 @@ _FILL = {"producer": "#8FD6BF", "consumer": "#A9D6F2", "unfed consumer": "#DDDDD
 
 
 @themed()
-def draw_web(web: FoodWeb, key: bool = True) -> Figure:
-    """A matplotlib Figure with each species at its prey-averaged trophic level.
-
-    Species are numbered from 0 in the web's order. Where they have names, a `key` lists them.
-
-    >>> figure = draw_web(FoodWeb([[0, 1], [0, 0]], ["grass", "hare"]))
-    >>> figure.axes[0].get_ylabel()
-    'Trophic level (prey-averaged)'
-    """
+def web_figure(web: FoodWeb, key: bool) -> Figure:
     if not web.n_species:
         raise InputError("has no species, so there is nothing to draw.", "web")
     levels = prey_averaged(web)
