@@ -29,5 +29,10 @@ rule all:
 include: "workflow/rules/targets.smk"
 
 
+onstart:
+    if plan.config.warm_start and workflow.local_exec:
+        start_server()
+
+
 onsuccess:
     logger.warning(plan.closing_message())

@@ -14,6 +14,7 @@ from ecostab import InputError
 from ecostab.base.fingerprint import fingerprint
 from ecostab.pipeline.config import load_config
 from ecostab.pipeline.plan import Plan
+from ecostab.pipeline.warm import start_server
 from ecostab.studies.registry import STUDIES
 
 

@@ -1,5 +1,6 @@
 from ecostab.pipeline.job import running
-from ecostab.pipeline.stages.persist import persist
 
 with running(snakemake) as job:
+    from ecostab.pipeline.stages.persist import persist
+
     job.save(persist(**job.datasets()))

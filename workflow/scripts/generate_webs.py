@@ -1,5 +1,6 @@
 from ecostab.pipeline.job import running
-from ecostab.pipeline.stages.generate import generate
 
 with running(snakemake) as job:
+    from ecostab.pipeline.stages.generate import generate
+
     job.save(generate(job.chunk, **job.datasets()))

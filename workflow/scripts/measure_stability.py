@@ -1,5 +1,6 @@
 from ecostab.pipeline.job import running
-from ecostab.pipeline.stages.stability import stability
 
 with running(snakemake) as job:
+    from ecostab.pipeline.stages.stability import stability
+
     job.save(stability(job.chunk, **job.datasets()))

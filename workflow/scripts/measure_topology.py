@@ -1,5 +1,6 @@
 from ecostab.pipeline.job import running
-from ecostab.pipeline.stages.topology import topology
 
 with running(snakemake) as job:
+    from ecostab.pipeline.stages.topology import topology
+
     job.save(topology(job.chunk, **job.datasets()))

@@ -1,8 +1,9 @@
-from ecostab.pipeline.config import load_config
 from ecostab.pipeline.job import running
-from ecostab.pipeline.stages.retrieve import retrieve
 
 with running(snakemake) as job:
+    from ecostab.pipeline.config import load_config
+    from ecostab.pipeline.stages.retrieve import retrieve
+
     # Not in `params`: checksums fix the files' content, so where they come from changes no result.
     supply = load_config(snakemake.config).supply
     job.save(retrieve(supply).assign_attrs(attempt=job.settings["attempt"]))

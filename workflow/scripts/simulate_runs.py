@@ -1,5 +1,6 @@
 from ecostab.pipeline.job import running
-from ecostab.pipeline.stages.simulate import simulate
 
 with running(snakemake) as job:
+    from ecostab.pipeline.stages.simulate import simulate
+
     job.save(simulate(job.chunk, **job.datasets()))

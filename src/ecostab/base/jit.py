@@ -1,17 +1,19 @@
 """The one place that sets numba's options and says where compiled code is kept."""
 
-import hashlib
+import inspect
 import os
+import sys
 import tempfile
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
 
-from ecostab.base.fingerprint import PACKAGE
+from ecostab.base.fingerprint import quick_fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,14 +28,28 @@ OPTIONS: dict[str, Any] = {
 HOT_OPTIONS = OPTIONS | {"_nrt": False}
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk."""
-    folder = _cache_folder(function.__module__.split(".")[1])
+def kernel(function: Function, *users: type) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk.
+
+    `users` are classes from other modules whose methods become part of that code.
+    """
+    folder = _cache_folder(function, *users)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(Function, numba.njit(function, cache=folder is not None, **OPTIONS))
+        compiled = numba.njit(function, cache=folder is not None, **OPTIONS)
     finally:
         numba.config.CACHE_DIR = usual
+    if folder:
+        compiled.compile = _one_at_a_time(compiled.compile, folder / f"{function.__name__}.lock")
+    return cast(Function, compiled)
+
+
+def generic_kernel(function: Function) -> Function:
+    """A kernel that is compiled, and kept, apart for each class of its first argument."""
+    for_class = cache(lambda kind: kernel(function, kind))
+    return cast(
+        Function, wraps(function)(lambda first, *rest: for_class(type(first))(first, *rest))
+    )
 
 
 def helper(function: Function) -> Function:
@@ -48,19 +64,41 @@ def hot(function: Function) -> Function:
     )
 
 
-@cache
-def _cache_folder(subpackage: str) -> Path | None:
-    """A writable folder that changes with any file of the subpackage, or None.
+def _cache_folder(*owners: Any) -> Path | None:
+    """A writable folder that changes with the owners' files and all that they import, or None.
 
     numba watches only a kernel's own file, and so misses an edit to what the kernel calls.
     """
-    sources = [Path(__file__), *sorted((PACKAGE / subpackage).rglob("*.py"))]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ecostab")
-    folder = Path(root, f"{subpackage}-{digest}")
     try:
+        files = [Path(inspect.getfile(owner)) for owner in owners]
+        folder = Path(root, f"{owners[-1].__module__}-{quick_fingerprint(*files)}")
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
+    except (OSError, TypeError):  # or the code has no file, as in a notebook
         return None
     return folder
+
+
+def _one_at_a_time(compile_for: Callable[[Any], Any], lock: Path) -> Callable[[Any], Any]:
+    """numba's index of a cache is not safe against two writers, and one compilation will do."""
+
+    def compile_alone(signature: Any) -> Any:
+        with _locked(lock):
+            try:
+                return compile_for(signature)
+            except OSError:  # a full disk: the code is compiled, though it could not be kept
+                return compile_for(signature)
+
+    return compile_alone
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    with ExitStack() as held:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):  # some network file systems have no locks
+                fcntl.flock(held.enter_context(path.open("a")), fcntl.LOCK_EX)
+        yield

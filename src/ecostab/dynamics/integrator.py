@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.base.arrays import Floats, Indices
-from ecostab.base.jit import helper, hot, kernel
+from ecostab.base.jit import generic_kernel, helper, hot
 from ecostab.dynamics.rosenbrock import implicit_step
 from ecostab.dynamics.runge_kutta import classic_step, explicit_step, is_stiff
 from ecostab.dynamics.sparse import select
@@ -77,7 +77,7 @@ def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> S
     return solution
 
 
-@kernel
+@generic_kernel
 def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
     final, extinction_time = np.empty(start.size), np.empty(start.size)
     species = np.empty(start.size, np.int64)

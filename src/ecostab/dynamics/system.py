@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import overload
 
 from ecostab.base.arrays import Floats, Mask
-from ecostab.base.jit import HOT_OPTIONS, OPTIONS, kernel
+from ecostab.base.jit import HOT_OPTIONS, OPTIONS, generic_kernel
 
 
 class System(Protocol):
@@ -56,7 +56,7 @@ def _among(system: Any, *_: Any) -> Any:
     return system.instance_class.among
 
 
-@kernel
+@generic_kernel
 def linearise(system: System, state: Floats) -> tuple[Floats, Floats]:
     """The derivative and the Jacobian at time 0, for Python callers."""
     rates = np.empty(state.size)
@@ -64,7 +64,7 @@ def linearise(system: System, state: Floats) -> tuple[Floats, Floats]:
     return rates, jacobian(system, 0.0, state)
 
 
-@kernel
+@generic_kernel
 def survivors_of(system: System, alive: Mask) -> System:
     """`System.among`, for Python callers."""
     return among(system, alive)

@@ -28,6 +28,8 @@ class Config(Settings):
     """A folder to take empirical files from, with no download. `ECOSTAB_MIRROR` overrides it."""
     offline: bool = False
     """Forbids downloads, as does `ECOSTAB_OFFLINE=1`."""
+    warm_start: bool = True
+    """Whether local jobs start from one process that has loaded the libraries. Linux only."""
     experiments: dict[str, Experiment] = {}  # noqa: RUF012
     """Your own experiments, by name."""
     papers: dict[str, dict[str, Experiment]] = {}  # noqa: RUF012
