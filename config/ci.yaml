@@ -14,6 +14,12 @@ papers:
     empirical:
       webs: {name: [classic, arctic]}
       replicates: 2
+    wetland:
+      sweep: {model.landscape.n_patches: [2, 5]}
+      replicates: 3
+    diet:
+      sweep: {model.landscape.n_patches: [1, 3, 5]}
+      replicates: 3
   palamara:
     table: {replicates: 5}
     projections:
@@ -40,6 +46,24 @@ papers:
     persistent:
       sweep: {structure: {cascade: null}, response: {q = 0.2: null, c = 1: null}}
       replicates: 3
+  labrum:
+    grid:
+      model: &few_censuses {censuses: 21}
+      simulation: &short {t_end: 40000}
+      sweep: {model.strength: [0.25, 1], model.connectivity: [2, 4]}
+      replicates: 3
+    no_loops: {model: *few_censuses, simulation: *short, replicates: 3}
+    printed: {model: *few_censuses, simulation: {t_end: 10000}, replicates: 2}
+  de_santana:
+    chain:
+      simulation: &few_steps {t_end: 200}
+      sweep: {model.landscape.capacity: [200, 4000]}
+      replicates: 2
+    steady: {simulation: *few_steps, replicates: 3}
+    migration: {simulation: *few_steps, replicates: 3}
+    arctic: {simulation: {t_end: 30}, replicates: 2}
+    gradient: {simulation: {t_end: 40}}
+    readings: {simulation: *few_steps, replicates: 2}
 
 experiments:
   body_mass:

@@ -83,6 +83,49 @@ papers:
       sweep:
         model.q: [0, 0.2]
 
+    # The wetland's defaults were chosen so that birds cycle and herbivores are marginal.
+    wetland:
+      model: {name: wetland}
+      simulation: &wetland_time {t_end: 500}
+      topology: &by_patch {descriptors: [basal_fraction, links_per_species], niche_webs: 0}
+      stability: {indicators: [resilience, reactivity]}
+      sweep:
+        birds:
+          cycling: {}
+          sinks: {model.bird_mortality: 1.8}
+        model.landscape.n_patches: [2, 5, 10, 20]
+        model.migration: &migrations ["off", printed, conserving]
+      replicates: 20
+
+    wetland_example:
+      model: {name: wetland}
+      simulation: {t_end: 100, samples: 801}
+      skip: *persistence_only
+      sweep: {model.migration: *migrations}
+
+    diet:
+      model: {name: diet_switching}
+      simulation: {t_end: 1000}
+      skip: *persistence_only
+      sweep:
+        prey_growth:
+          constant: {model.bird_mortality: 2.2, simulation.t_end: 500}
+          short seasons:
+            {model.season_amplitude: 0.9, model.season_period: 20, model.aquatic_crowding: 0.8,
+             model.bird_mortality: 1.5}
+          # These values were tuned until switching helped.
+          tuned seasons:
+            {model.season_amplitude: 0.9, model.aquatic_crowding: 0.8, model.bird_mortality: 1.55,
+             model.spread: 0.05}
+        switching:
+          none: {model.migration: "off"}
+          printed: {model.migration: printed}
+          conserving: {}
+          per head: {model.trigger: per_head, model.critical_catch: 1.8}
+        model.landscape.n_patches: [1, 2, 3, 5, 10, 20]
+      replicates: 40
+      chunk_size: 1440
+
   # Palamara, Zlatić & Caldarelli, "Population Dynamics on Complex Food Webs".
   palamara:
     # Table 1, and niche webs of each web's own size.
@@ -219,3 +262,115 @@ papers:
           c = 1: {model.q: 0, model.interference: 1}
       replicates: 20
       chunk_size: 120
+
+  # Labrum, Soule, Blue & Krone, "On the evolution of structure in ecological networks". The sizes
+  # are the paper's. The constant strength scale is our reading, chosen because it fits.
+  labrum:
+    grid:
+      model: {name: assembly}
+      simulation: &iterations {t_end: 200000}
+      topology: {descriptors: [roles, interactions], niche_webs: 0}
+      stability: {indicators: [resilience, reactivity]}
+      sweep:
+        model.strength: [0.25, 0.5, 0.75, 1]
+        model.connectivity: [2, 3, 4]
+      replicates: 20
+      chunk_size: 48
+
+    no_loops:
+      model: {name: assembly, positive_loops: forbidden}
+      simulation: *iterations
+      skip: *persistence_only
+      sweep:
+        model.strength: [0.75, 1]
+        model.connectivity: [2]
+      replicates: 20
+      chunk_size: 40
+
+    printed:
+      model: {name: assembly, strength_scale: printed}
+      simulation: *iterations
+      skip: *persistence_only
+      sweep:
+        model.strength: [0.25, 1]
+        model.connectivity: [2, 3]
+      replicates: 4
+
+  # de Santana, Rozenfeld, Marquet & Duarte, "Self-organized predation and migration model". The
+  # draft's results are empty headings, so these experiments and all their values are ours.
+  de_santana:
+    chain:
+      webs: &chain
+        source: given
+        adjacency: [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
+        names: [plant, grazer, predator]
+      model: &individuals {name: predation_migration}
+      simulation: {t_end: 1000, samples: 201}
+      skip: [topology]
+      sweep:
+        model.landscape.capacity: [200, 1000, 4000, 16000]
+        model.mean_field_parts: [1, 64]
+      replicates: 4
+
+    steady:
+      webs: &small_niche {source: niche, n_species: 15, connectance: 0.15}
+      model: *individuals
+      simulation: {t_end: 2000, samples: 101}
+      topology: &levels {descriptors: roles, niche_webs: 0}
+      stability: {indicators: [resilience]}
+      sweep:
+        setting:
+          default: {}
+          small start: {model.start_most: 10}
+          K = 200: {model.landscape.capacity: 200}
+          K = 4000: {model.landscape.capacity: 4000}
+          4 patches: {model.landscape.n_patches: 4}
+      replicates: 20
+      chunk_size: 50
+
+    migration:
+      webs: *small_niche
+      model: {name: predation_migration, landscape: {n_patches: 10, capacity: 200}}
+      simulation: &steps {t_end: 2000}
+      skip: *persistence_only
+      sweep: {model.migration: &movements ["off", blind, informed]}
+      replicates: 20
+
+    arctic:
+      webs: {source: empirical, name: arctic}
+      model: {name: predation_migration, landscape: {kind: torus, n_patches: 9, capacity: 2000}}
+      simulation: {t_end: 500}
+      topology: *levels
+      skip: [stability]
+      sweep: {model.migration: *movements}
+      replicates: 5
+
+    gradient:
+      webs: *small_niche
+      model:
+        name: predation_migration
+        landscape: {kind: torus, n_patches: 48, capacity: 500, conditions: gradient}
+      simulation: {t_end: 400}
+      skip: *persistence_only
+      sweep: {model.migration: *movements}
+
+    readings:
+      model: *individuals
+      simulation: *steps
+      skip: *persistence_only
+      sweep:
+        structure:
+          chain: {webs: *chain}
+          niche: {webs: *small_niche}
+        reading:
+          default: {}
+          NDp as printed: {model.natural_death: printed}
+          no CC: {model.consumer_cap: none}
+          CC in heads, K per basal: {model.consumer_cap: head_count, model.space: per_basal}
+          rho = N/T: {model.density: total}
+          prey always met: {model.meeting: always}
+          basal NDp = 1: {model.basal_natural_death: 1}
+          literal draft:
+            {model.density: total, model.meeting: always, model.consumer_cap: head_count,
+             model.space: per_basal, model.natural_death: printed}
+      replicates: 10

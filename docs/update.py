@@ -17,7 +17,7 @@ from pydantic.fields import FieldInfo
 from ecostab.base.settings import Settings
 from ecostab.base.variables import Variables
 from ecostab.dynamics.model import Simulation
-from ecostab.dynamics.registry import MODELS
+from ecostab.dynamics.registry import built_in_models
 from ecostab.pipeline.catalogue import STAGES
 from ecostab.pipeline.config import Config
 from ecostab.pipeline.experiment import Experiment
@@ -26,7 +26,9 @@ from ecostab.pipeline.stages.stability import Stability
 from ecostab.pipeline.stages.topology import Topology
 from ecostab.topology.descriptors import DESCRIPTORS
 from ecostab.webs.clean_up import CleanUp
+from ecostab.webs.landscape import Landscape
 
+MODELS = built_in_models()
 ROOT = Path(__file__).parents[1]
 
 SECTIONS = {
@@ -38,6 +40,7 @@ SECTIONS = {
     "`webs`, a field table": OwnTable,
     "`webs`, given": Given,
     "`clean_up`": CleanUp,
+    "`model.landscape`": Landscape,
     "`simulation`": Simulation,
     "`topology`": Topology,
     "`stability`": Stability,
@@ -55,7 +58,9 @@ def default(field: FieldInfo) -> str:
         return "required"
     value = field.default
     if isinstance(value, Settings):
-        value = value.model_dump(exclude_defaults=True) or "redraw"
+        value = value.model_dump(exclude_defaults=True) or (
+            "redraw" if isinstance(value, CleanUp) else {}
+        )
     return f"`{json.dumps(value)}`".replace('"', "")
 
 
@@ -69,7 +74,7 @@ def variables(declared: Variables) -> str:
     rows = (
         (f"`{name}`", ", ".join(v.dims) or "run", "" if v.units == "1" else v.units, v.meaning)
         for name, v in declared.items()
-        if name not in DESCRIPTORS
+        if name.removeprefix("patch_") not in DESCRIPTORS
     )
     return table(["Variable", "Along", "Units", "Meaning"], rows)
 

@@ -53,7 +53,7 @@ def run_chunk(experiment, number=0, seed=1, empirical=None):
     webs = made["generate"]
     if "simulate" in experiment.stages:
         made["simulate"] = simulate(chunk("simulate"), webs)
-        made["persist"] = persist(webs, made["simulate"])
+        made["persist"] = persist(chunk("persist"), webs, made["simulate"])
     if "topology" in experiment.stages:
         made["topology"] = topology(chunk("topology"), webs, made.get("persist"))
     if "stability" in experiment.stages:
@@ -72,7 +72,7 @@ def run_experiment(folder, values, seed=1, empirical=None):
             store.save(dataset, path, origin)
             pieces.setdefault(path.name, []).append(path)
     labels = [point.labels for point in experiment.points]
-    collect(pieces, labels, experiment.replicates, folder, origin)
+    collect(pieces, labels, experiment.replicates, folder, origin, experiment.outcomes)
     return pd.read_csv(folder / "runs.csv")
 
 

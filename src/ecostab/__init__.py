@@ -12,30 +12,40 @@ from ecostab.base import VERSION
 if TYPE_CHECKING:
     from ecostab import stability, topology
     from ecostab.base.errors import InputError, UndefinedWarning
+    from ecostab.dynamics.assembly import Assembly
     from ecostab.dynamics.bioenergetic import Bioenergetic
     from ecostab.dynamics.competition import Competition
+    from ecostab.dynamics.diet_switching import DietSwitching
     from ecostab.dynamics.energy_flux import EnergyFlux
     from ecostab.dynamics.lotka_volterra import LotkaVolterra
+    from ecostab.dynamics.predation_migration import PredationMigration
     from ecostab.dynamics.simulation import simulate
+    from ecostab.dynamics.wetland import Wetland
     from ecostab.figures import draw_web
     from ecostab.io.measured import read_field_table
     from ecostab.webs.clean_up import CleanUp
     from ecostab.webs.field_table import FieldTable
     from ecostab.webs.food_web import FoodWeb
     from ecostab.webs.generators import cascade_web, niche_web, random_web
+    from ecostab.webs.landscape import Landscape
 
 __version__ = VERSION
 
 __all__ = [
+    "Assembly",
     "Bioenergetic",
     "CleanUp",
     "Competition",
+    "DietSwitching",
     "EnergyFlux",
     "FieldTable",
     "FoodWeb",
     "InputError",
+    "Landscape",
     "LotkaVolterra",
+    "PredationMigration",
     "UndefinedWarning",
+    "Wetland",
     "cascade_web",
     "draw_web",
     "niche_web",
@@ -48,6 +58,11 @@ __all__ = [
 
 # Names load on first use, so that each workflow job pays only for the libraries that it needs.
 _HOMES = {
+    "Landscape": "webs.landscape",
+    "Wetland": "dynamics.wetland",
+    "PredationMigration": "dynamics.predation_migration",
+    "DietSwitching": "dynamics.diet_switching",
+    "Assembly": "dynamics.assembly",
     "Bioenergetic": "dynamics.bioenergetic",
     "CleanUp": "webs.clean_up",
     "Competition": "dynamics.competition",

@@ -35,7 +35,7 @@ for stage in "generate", "simulate":
 """
     generate, simulate = python(package, code)
     edit(package / "dynamics/fast_math.py", "# Adding this", "# So, adding this")
-    edit(package / "dynamics/fast_math.py", "An exponential", "The exponential")
+    edit(package / "dynamics/fast_math.py", "Arithmetic in", "Sums in")
     edit(package / "figures/style.py", "dpi=200", "dpi=300")
     assert python(package, code) == [generate, simulate]
     edit(package / "dynamics/fast_math.py", "700.0", "600.0")

@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 from ecostab import Bioenergetic, FoodWeb, InputError, niche_web, simulate
 from ecostab.dynamics.equilibrium import find_equilibrium
 from ecostab.dynamics.fast_math import exp
+from ecostab.dynamics.system import tangent_of
 from tests.dynamics import reference
 from tests.support import any_web, chain
 
@@ -52,7 +53,7 @@ def test_a_stiff_web_takes_few_steps_and_keeps_its_accuracy():
 def test_implicit_steps_do_not_rest_on_an_unstable_equilibrium():
     model = Bioenergetic(q=0, growth_rate=[1, 0, 20])
     web = FoodWeb([[0, 1, 0], [0, 0, 0], [0, 0, 0]])  # the fast plant apart makes it stiff
-    point = find_equilibrium(model.system(web), [np.array([0.1, 0.2, 1])], 1e-15)
+    point = find_equilibrium(tangent_of(model.system(web)), [np.array([0.1, 0.2, 1])], 1e-15)
     assert np.linalg.eigvals(point.jacobian).real.max() > 0.01
     run = simulate(web, model, point.abundance * [1 + 1e-11, 1, 1.1])
     assert run["abundance_cv"][0] > 0.5

@@ -10,7 +10,7 @@ for paper in plan.config.papers:
             **paper_tables(paper),
         params:
             settings=paper_settings(paper),
-            code=code(f"studies.{paper}"),
+            code=code(*(f"studies.{part}" for part in STUDIES[paper].modules)),
         log:
             f"{RESULTS}/logs/{paper}/analyse.log",
         benchmark:
@@ -32,7 +32,7 @@ for paper in plan.config.papers:
             paper_figures(paper),
         params:
             settings={"paper": paper},
-            code=code(f"figures.{paper}", "figures.papers"),
+            code=code("figures.papers", *(f"figures.{part}" for part in STUDIES[paper].modules)),
         log:
             f"{RESULTS}/logs/{paper}/draw.log",
         benchmark:

@@ -27,7 +27,7 @@ rule generate_webs:
         plan.piece("generate"),
     params:
         settings=plan.stage_settings("generate"),
-        code=code("pipeline.stages.generate"),
+        code=plan.stage_code("generate"),
     log:
         f"{RESULTS}/logs/{{experiment}}/generate_{{chunk}}.log",
     benchmark:
@@ -49,7 +49,7 @@ rule simulate_runs:
         plan.piece("simulate"),
     params:
         settings=plan.stage_settings("simulate"),
-        code=code("pipeline.stages.simulate"),
+        code=plan.stage_code("simulate"),
     log:
         f"{RESULTS}/logs/{{experiment}}/simulate_{{chunk}}.log",
     benchmark:
@@ -72,7 +72,7 @@ rule extract_persistent_webs:
         plan.piece("persist"),
     params:
         settings=plan.stage_settings("persist"),
-        code=code("pipeline.stages.persist"),
+        code=plan.stage_code("persist"),
     log:
         f"{RESULTS}/logs/{{experiment}}/persist_{{chunk}}.log",
     benchmark:
@@ -95,7 +95,7 @@ rule measure_topology:
         plan.piece("topology"),
     params:
         settings=plan.stage_settings("topology"),
-        code=code("pipeline.stages.topology"),
+        code=plan.stage_code("topology"),
     log:
         f"{RESULTS}/logs/{{experiment}}/topology_{{chunk}}.log",
     benchmark:
@@ -118,7 +118,7 @@ rule measure_stability:
         plan.piece("stability"),
     params:
         settings=plan.stage_settings("stability"),
-        code=code("pipeline.stages.stability"),
+        code=plan.stage_code("stability"),
     log:
         f"{RESULTS}/logs/{{experiment}}/stability_{{chunk}}.log",
     benchmark:
@@ -165,7 +165,7 @@ rule draw_experiment:
     output:
         figure_files(plan.folder("{experiment}"), ["summary"]),
     params:
-        settings={},
+        settings=lambda wildcards: plan.experiments[wildcards.experiment].outcomes,
         code=code("figures.summary"),
     log:
         f"{RESULTS}/logs/{{experiment}}/draw.log",

@@ -11,4 +11,5 @@ with running(snakemake) as job:
         replicates=job.settings["experiment"]["replicates"],
         folder=Path(job.output[0]).parent,
         origin=job.provenance,
+        outcomes=job.settings["outcomes"],
     )

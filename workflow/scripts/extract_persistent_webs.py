@@ -3,4 +3,4 @@ from ecostab.pipeline.job import running
 with running(snakemake) as job:
     from ecostab.pipeline.stages.persist import persist
 
-    job.save(persist(**job.datasets()))
+    job.save(persist(job.chunk, **job.datasets()))

@@ -46,7 +46,7 @@ def kernel(function: Function, *users: type) -> Function:
 
 def generic_kernel(function: Function) -> Function:
     """A kernel that is compiled, and kept, apart for each class of its first argument."""
-    for_class = cache(lambda kind: kernel(function, kind))
+    for_class: Callable[[type], Function] = cache(lambda kind: kernel(function, kind))
     return cast(
         Function, wraps(function)(lambda first, *rest: for_class(type(first))(first, *rest))
     )
@@ -61,6 +61,14 @@ def hot(function: Function) -> Function:
     """Compile a function for a kernel's inner loop. It may not allocate arrays."""
     return cast(
         Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **HOT_OPTIONS)
+    )
+
+
+def in_any_order(function: Function) -> Function:
+    """Like `hot`, for a sum whose terms the compiler may regroup to fill its vectors."""
+    options = HOT_OPTIONS | {"fastmath": {"contract", "reassoc"}}
+    return cast(
+        Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **options)
     )
 
 

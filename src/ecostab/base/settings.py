@@ -100,14 +100,19 @@ Number = Annotated[float, BeforeValidator(_not_boolean)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
 Count = Annotated[Whole, Field(ge=1)]
 
 
 def _values_in(
-    *dimensions: int, words: tuple[str, ...] = (), signed: bool = False, gaps: bool = False
+    *dimensions: int,
+    words: tuple[str, ...] = (),
+    signed: bool = False,
+    gaps: bool = False,
+    each: str = "species",
 ) -> PlainValidator:
     """With `gaps`, an array's entries are left for the model to check where they apply."""
-    shapes = {0: "a number", 1: "a list with a value per species", 2: "a square matrix"}
+    shapes = {0: "a number", 1: f"a list with a value per {each}", 2: "a square matrix"}
     remedy = "Give " + " or ".join([*map(repr, words), *(shapes[d] for d in dimensions)]) + "."
 
     def convert(value: Any) -> Any:
@@ -141,6 +146,30 @@ SomeSpecies = Annotated[float | Floats, _values_in(0, 1, gaps=True), _AS_LISTS]
 PerLink = Annotated[float | Floats, _values_in(0, 1, 2, gaps=True), _AS_LISTS]
 PerPair = Annotated[float | Floats, _values_in(0, 2, gaps=True), _AS_LISTS]
 EqualOrPerLink = Annotated[str | Floats, _values_in(2, words=("equal",), gaps=True), _AS_LISTS]
+
+
+def _per_patch(**options: Any) -> PlainValidator:
+    """A tuple, so that `check_sizes` does not take it for a value per species."""
+    check = _values_in(0, 1, each="patch", **options).func
+
+    def convert(value: Any) -> Any:
+        checked = check(value)  # type: ignore[call-arg]
+        return tuple(checked.tolist()) if isinstance(checked, np.ndarray) else checked
+
+    return PlainValidator(convert)
+
+
+PerPatch = Annotated[float | tuple[float, ...], _per_patch(), _AS_LISTS]
+Conditions = Annotated[
+    str | float | tuple[float, ...], _per_patch(signed=True, words=("gradient",)), _AS_LISTS
+]
+
+
+def check_patches(settings: Settings, n_patches: int, keys: Iterable[str]) -> None:
+    for key in keys:
+        if isinstance(value := getattr(settings, key), tuple) and len(value) != n_patches:
+            problem = f"has {len(value)} values, but n_patches is {n_patches}."
+            raise InputError(f"{problem} Give one for each patch.", key)
 
 
 def check_sizes(settings: Settings, n_species: int, owner: str = "the web") -> None:

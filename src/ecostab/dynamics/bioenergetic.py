@@ -28,7 +28,7 @@ from ecostab.base.settings import (
     SomeSpecies,
 )
 from ecostab.dynamics.fast_math import exp
-from ecostab.dynamics.model import OdeModel
+from ecostab.dynamics.ode import OdeModel
 from ecostab.dynamics.sparse import (
     Positions,
     Rows,

@@ -18,8 +18,9 @@ from pydantic import Field
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import InputError
 from ecostab.base.settings import NonNegative, Number
+from ecostab.dynamics.equilibrium import SelfLimitation
 from ecostab.dynamics.lotka_volterra import Equations, linear_equations
-from ecostab.dynamics.model import OdeModel, SelfLimitation
+from ecostab.dynamics.ode import OdeModel
 from ecostab.dynamics.sparse import Rows, cut, row_sum, rows_of, select
 from ecostab.dynamics.system import among, derivative, jacobian
 from ecostab.webs.field_table import FieldTable

@@ -1,13 +1,13 @@
 """The equilibrium at which all of a run's survivors coexist, by Newton's method."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lstsq
 
-from ecostab.base.arrays import Floats
+from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import Undefined
-from ecostab.dynamics.system import System, linearise
 
 _MAX_ITERATIONS = 40
 # Rates, as shares of the strongest interaction: the growth that Newton's method aims for, and the
@@ -26,23 +26,45 @@ class Equilibrium(NamedTuple):
         return in_abundance(self.relative_jacobian, self.abundance)
 
 
+class Linearised(NamedTuple):
+    """A run's equilibrium. Its groups are the survivors, some of them, or their populations."""
+
+    point: Equilibrium
+    names: list[str]  # of the groups
+    final: Floats  # their abundances at the end of the run
+    of_survivors: Floats  # the point's abundances, by surviving species
+    limitation: "SelfLimitation | None" = None  # for a model in which s is a parameter
+
+
+class SelfLimitation(NamedTuple):
+    """How a model's community matrix depends on the strength s of self-limitation."""
+
+    full: Floats  # the matrix at s = 1
+    slope: Floats
+    is_fixed: Mask  # the groups that have none
+
+
+# From log abundances to growth per head, and to its derivatives with respect to them.
+Tangent = Callable[[Floats], tuple[Floats, Floats]]
+
+
 def in_abundance(relative: Floats, abundance: Floats) -> Floats:
     """A matrix of effects between log abundances, as one between abundances."""
     return relative * abundance[:, None] / abundance
 
 
-def find_equilibrium(system: System, guesses: list[Floats], threshold: float) -> Equilibrium:
+def find_equilibrium(tangent: Tangent, guesses: list[Floats], threshold: float) -> Equilibrium:
     """Try each guess in turn. Every abundance of the result is above `threshold`."""
     for guess in guesses:
-        found = _newton(system, np.log(guess), np.log(threshold))
+        found = _newton(tangent, np.log(guess), np.log(threshold))
         if found is not None:
             return found
     raise Undefined("Newton's method found no state in which all survivors coexist")
 
 
-def _newton(system: System, start: Floats, floor: float) -> Equilibrium | None:
+def _newton(tangent: Tangent, start: Floats, floor: float) -> Equilibrium | None:
     state = start
-    growth, jacobian = linearise(system, state)
+    growth, jacobian = tangent(state)
     for _ in range(_MAX_ITERATIONS):
         effect = np.abs(jacobian).max(axis=0)
         if np.abs(growth).max() <= _RESIDUAL * effect.max():
@@ -52,7 +74,7 @@ def _newton(system: System, start: Floats, floor: float) -> Equilibrium | None:
         step = lstsq(jacobian / scale, -growth, cond=1e-10, lapack_driver="gelsy")[0] / scale
         step /= max(1, np.abs(step).max() / 3)
         for share in 0.5 ** np.arange(8):
-            trial = linearise(system, state + share * step)
+            trial = tangent(state + share * step)
             if trial[0] @ trial[0] < growth @ growth:
                 state, (growth, jacobian) = state + share * step, trial
                 break

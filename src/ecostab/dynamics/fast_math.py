@@ -1,10 +1,11 @@
-"""An exponential that the compiler can vectorise; libm's would take most of a run's time."""
+"""Arithmetic in forms that the compiler can vectorise."""
 
 import math
 
 import numpy as np
 
-from ecostab.base.jit import hot
+from ecostab.base.arrays import Floats
+from ecostab.base.jit import hot, in_any_order
 
 _LOG2_E = 1 / math.log(2)
 _LN2_HIGH = math.ldexp(math.floor(math.ldexp(math.log(2), 32)), -32)  # times any exponent: exact
@@ -16,7 +17,7 @@ _C = tuple(1 / math.factorial(k) for k in range(13))
 
 @hot
 def exp(x: float) -> float:
-    """e^x to a few units in the last place, saturating beyond x = ±700."""
+    """e^x to a few units in the last place, saturating beyond x = ±700. libm's is far slower."""
     x = 700.0 if x > 700.0 else x
     x = -700.0 if x < -700.0 else x
     shifted = x * _LOG2_E + _ROUNDER
@@ -30,3 +31,11 @@ def exp(x: float) -> float:
     high = (_C[9] + _C[10] * r) + (_C[11] + _C[12] * r) * r2
     power_of_two = np.int64(np.float64(shifted).view(np.int64) << 52).view(np.float64)
     return (1.0 + r * (low + r4 * (middle + r4 * high))) * power_of_two
+
+
+@in_any_order
+def total(values: Floats) -> float:
+    summed = 0.0
+    for i in range(values.size):
+        summed += values[i]
+    return summed

@@ -22,6 +22,13 @@ from ecostab.dynamics.system import System, among, derivative, jacobian
 
 FINISHED, DIVERGED, STEP_LIMIT, STEP_COLLAPSED, _EXTINCTION, _RUNNING = range(6)
 
+# The status of a run that ends so, and its reason.
+FAILURES = {
+    DIVERGED: ("diverged", "an abundance grew without bound"),
+    STEP_LIMIT: ("step limit", "max_steps was used up; raise it, or loosen rtol"),
+    STEP_COLLAPSED: ("step collapsed", "no step was small enough to meet rtol"),
+}
+
 
 class Limits(NamedTuple):
     """In the system's own coordinates, which may be logarithms."""
@@ -60,14 +67,14 @@ class Solution(NamedTuple):
     final: Floats
     extinction_time: Floats
     samples: Floats
-    jacobian: Floats  # of the survivors, at the end
+    jacobian: Floats  # of the survivors at the end, if the last steps were implicit
 
 
 def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
     """Run from time 0, sampling the state at `times`, which ascend."""
     solution = _integrate(system, start, times, limits)
     end = solution.progress
-    if end.outcome == FINISHED and end.break_even and solution.jacobian.size:
+    if end.outcome == FINISHED and solution.jacobian.size:
         # Long implicit steps damp every mode, even one that should grow, and so can rest on an
         # unstable equilibrium. If they have, run again with steps that resolve that mode.
         rates = np.linalg.eigvals(solution.jacobian)
@@ -100,7 +107,7 @@ def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> 
     for i in range(state.size):
         final[species[i]] = state[i]
     samples[progress.n_sampled :].fill(np.nan)
-    matrix = jacobian(system, progress.time, state)
+    matrix = jacobian(system, progress.time, state) if progress.break_even else np.empty((0, 0))
     return Solution(progress, final, extinction_time, samples, matrix)
 
 

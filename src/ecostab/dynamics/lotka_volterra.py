@@ -9,11 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from ecostab.base.arrays import Floats, Mask
+from ecostab.base.arrays import Floats, Mask, Seed
 from ecostab.base.settings import SignedMatrix, SignedPerSpecies, check_sizes
 from ecostab.base.variables import OK, Record, text
 from ecostab.dynamics.fast_math import exp
-from ecostab.dynamics.model import OdeModel, Simulation
+from ecostab.dynamics.model import Simulation
+from ecostab.dynamics.ode import OdeModel
 from ecostab.dynamics.sparse import Rows, cut, row_sum, rows_of, select
 from ecostab.webs.food_web import FoodWeb
 
@@ -88,7 +89,7 @@ class LotkaVolterra(LinearInteractions):
     def coefficients(self, web: FoodWeb) -> tuple[Floats, Floats]:
         return np.full(web.n_species, self.growth_rate), self.interactions
 
-    def food_web(self) -> FoodWeb:
+    def food_web(self, seed: Seed = None) -> FoodWeb:
         """The web that the signs imply: j eats i where it gains from i, and i does not from j."""
         return FoodWeb((self.interactions.T > 0) & (self.interactions <= 0))
 

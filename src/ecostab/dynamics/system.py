@@ -6,6 +6,7 @@ from the tuple's class at compile time, so one integrator serves every model at 
 and, unlike a function passed as an argument, can be cached on disk.
 """
 
+from functools import partial
 from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from numba.extending import overload
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.jit import HOT_OPTIONS, OPTIONS, generic_kernel
+from ecostab.dynamics.equilibrium import Tangent
 
 
 class System(Protocol):
@@ -68,3 +70,7 @@ def linearise(system: System, state: Floats) -> tuple[Floats, Floats]:
 def survivors_of(system: System, alive: Mask) -> System:
     """`System.among`, for Python callers."""
     return among(system, alive)
+
+
+def tangent_of(system: System) -> Tangent:
+    return partial(linearise, system)

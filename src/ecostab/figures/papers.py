@@ -18,9 +18,8 @@ def draw_paper(paper: str, tables: Mapping[str, pd.DataFrame], folder: Path) -> 
 
     It can do without a table whose argument has a default.
     """
-    module = import_module(f"ecostab.figures.{paper}")
-    for name in STUDIES[paper].figures:
-        draw = getattr(module, f"draw_{name}")
+    for name, module in STUDIES[paper].figures.items():
+        draw = getattr(import_module(f"ecostab.figures.{module}"), f"draw_{name}")
         at_hand, reasons = {}, []
         for table, argument in inspect.signature(draw).parameters.items():
             if NOT_RUN not in tables[table]:

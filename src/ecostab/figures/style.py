@@ -113,6 +113,13 @@ def intervals(
         ax.errorbar(x, value, yerr=bars, **look | style)
 
 
+def band(ax: Axes, x: Any, table: pd.DataFrame, name: str, **style: Any) -> None:
+    """A curve in the band that the columns `name`_low and `name`_high give."""
+    (line,) = ax.plot(x, table[name], linewidth=1.1, **style)
+    low, high = table[f"{name}_low"], table[f"{name}_high"]
+    ax.fill_between(x, low, high, color=line.get_color(), alpha=0.2, linewidth=0)
+
+
 def by_category(ax: Axes, groups: dict[str, pd.DataFrame], axis: str, name: str) -> None:
     """Series side by side above each level of a categorical axis."""
     levels = list(pd.concat(groups.values())[axis].unique())

@@ -30,9 +30,11 @@ _MAX_ROWS = 8
 
 
 @themed()
-def summary_figure(cells: pd.DataFrame) -> Plate:
+def summary_figure(cells: pd.DataFrame, own: dict[str, str] | None = None) -> Plate:
     """The axis with most levels runs along x; the others make series, and then rows of panels."""
-    outcomes = dict([(name, label) for name, label in _OUTCOMES.items() if name in cells][:2])
+    outcomes = dict(
+        [(name, label) for name, label in ((own or {}) | _OUTCOMES).items() if name in cells][:2]
+    )
     if cells[list(outcomes)].isna().all(axis=None):
         return absent(f"every run failed ({cells['failures'].iloc[0]} in the first cell)")
     axes_of_sweep = list(cells.columns[1 : cells.columns.get_loc("web")])
@@ -49,7 +51,7 @@ def summary_figure(cells: pd.DataFrame) -> Plate:
         name = list(outcomes)[column]
         _plot(ax, rows[row], along, name)
         ax.set(xlabel=along, ylabel=outcomes[name])
-        if name != "initial_mean_trophic_level":
+        if not cells[name].max() > 1:
             ax.set_ylim(-0.03, 1.03)
         if others and len(rows) > 1 and column == len(outcomes) - 1:
             ax.legend(loc="upper left", bbox_to_anchor=(1, 1))

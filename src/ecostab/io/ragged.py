@@ -10,10 +10,11 @@ import numpy as np
 import xarray as xr
 
 from ecostab.base.variables import Record, Variable, Variables, count, index, text
+from ecostab.webs.community import Community, Effects
 from ecostab.webs.field_table import TRAITS, FieldTable, MatrixWeb
 from ecostab.webs.food_web import FoodWeb, adjacency_of, default_names
 
-RAGGED = ("species", "link", "label", "entry")
+RAGGED = ("species", "link", "label", "entry", "effect", "invasion", "route")
 
 WEB_VARIABLES: Variables = {
     "producer": index("1 for a producer", "species"),
@@ -32,6 +33,15 @@ MEASURED_VARIABLES: Variables = {
     "preference": Variable("the consumer's weight for the resource", dims=("link",)),
     "flux": Variable("what flows along the link", "biomass/model time", dims=("link",)),
     "community_matrix": Variable("as given, row by row", "1/model time", dims=("entry",)),
+}
+
+# Stored only for signed networks.
+COMMUNITY_VARIABLES: Variables = {
+    "growth_rate": Variable("r", "1/model time", dims=("species",)),
+    "self_effect": Variable("a_ii", "1/(biomass model time)", dims=("species",)),
+    "source": index("the species that acts, counted from 0 within its web", "effect"),
+    "target": index("the species that is acted on, likewise", "effect"),
+    "strength": Variable("a_ij", "1/(biomass model time)", dims=("effect",)),
 }
 
 _STORAGE = {
@@ -101,10 +111,22 @@ def unpack(dataset: xr.Dataset) -> Iterator[Record]:
         yield {name: column[run] for name, column in columns.items()}
 
 
+def span_of(dataset: xr.Dataset, first: int, stop: int) -> xr.Dataset:
+    """The runs from `first` up to `stop`, with their entries along each ragged dimension."""
+    places = {"run": slice(first, stop)}
+    for dim in filter(dataset.dims.__contains__, RAGGED):
+        counts = dataset[f"{dim}_count"].values
+        places[dim] = slice(int(counts[:first].sum()), int(counts[:stop].sum()))
+    return dataset.isel(places)
+
+
 def web_record(web: FoodWeb) -> Record:
     resource, consumer = np.nonzero(web.adjacency)
     names = web.names if web.names != default_names(web.n_species) else []
     record = {"producer": web.producers, "resource": resource, "consumer": consumer, "name": names}
+    if isinstance(web, Community):
+        record |= {"growth_rate": web.growth_rate, "self_effect": web.self_effect}
+        record |= web.effects._asdict()
     if isinstance(web, MatrixWeb):
         record |= {"is_detritus": web.is_detritus, "community_matrix": web.matrix.ravel()}
     if isinstance(web, FieldTable):
@@ -119,6 +141,9 @@ def web_record(web: FoodWeb) -> Record:
 def stored_web(record: Record) -> FoodWeb:
     size, links = len(record["producer"]), (record["resource"], record["consumer"])
     names = record["name"] if len(record["name"]) else None
+    if np.isfinite(record.get("growth_rate", np.nan)).any():
+        effects = Effects(*(record[name] for name in Effects._fields))
+        return Community(record["growth_rate"], record["self_effect"], effects, names)
     if len(record.get("community_matrix", ())):
         matrix = record["community_matrix"].reshape(size, size)
         return MatrixWeb(matrix, names, is_detritus=record["is_detritus"] == 1)

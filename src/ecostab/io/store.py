@@ -2,8 +2,11 @@
 
 import json
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
+from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 import netCDF4
@@ -11,11 +14,13 @@ import xarray as xr
 
 from ecostab.base import VERSION
 from ecostab.base.errors import InputError
+from ecostab.base.variables import Record
 from ecostab.io.files import PathLike, whole_file
-from ecostab.io.ragged import RAGGED
+from ecostab.io.ragged import RAGGED, span_of, unpack
 
 FORMAT_VERSION = 1
 
+_RUNS_AT_ONCE = 250
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "snakemake")
 
 
@@ -41,20 +46,48 @@ def save(dataset: xr.Dataset, path: PathLike, origin: Mapping[str, Any]) -> None
         stamped.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
 
 
-def load(path: PathLike) -> xr.Dataset:
-    """The whole file, in memory: an open handle would hold an HDF5 lock."""
+@contextmanager
+def opened(path: PathLike) -> Iterator[xr.Dataset]:
+    """A file of ours whose values are read as they are asked for."""
     try:
-        dataset = xr.load_dataset(path, engine="netcdf4")
-    except OSError as error:
-        problem = f"cannot be read as NetCDF ({error.strerror}). Delete it and run again."
+        with xr.open_dataset(path, engine="netcdf4", cache=False) as dataset:
+            _check_format(dataset.attrs.get("format_version"), str(path))
+            yield dataset
+    except (OSError, RuntimeError) as error:
+        if Path(getattr(error, "filename", None) or path).resolve() != Path(path).resolve():
+            raise
+        cause = getattr(error, "strerror", error)
+        problem = f"cannot be read as NetCDF ({cause}). Delete it and run again."
         raise InputError(problem, str(path)) from None
-    found = dataset.attrs.get("format_version")
+
+
+def _check_format(found: int | None, path: str) -> None:
     if found is None:
-        raise InputError("has no format version. Give a file that ecostab wrote.", str(path))
+        raise InputError("has no format version. Give a file that ecostab wrote.", path)
     if found > FORMAT_VERSION:
         problem = f"is in format {found}, newer than this release's {FORMAT_VERSION}."
-        raise InputError(f"{problem} Upgrade ecostab.", str(path))
-    return dataset
+        raise InputError(f"{problem} Upgrade ecostab.", path)
+
+
+def load(path: PathLike) -> xr.Dataset:
+    """The whole file, in memory: an open handle would hold an HDF5 lock."""
+    with opened(path) as dataset:
+        return dataset.load()
+
+
+def config_of(path: PathLike) -> dict[str, Any]:
+    with opened(path) as dataset:
+        return json.loads(dataset.attrs["config"])
+
+
+def records(path: PathLike, runs: Iterable[int]) -> Iterator[Record]:
+    """These runs of an experiment's file, with only a block of runs in memory at a time."""
+    for _, block in groupby(sorted(runs), lambda run: run // _RUNS_AT_ONCE):
+        wanted = list(block)
+        with opened(path) as dataset:
+            part = span_of(dataset, wanted[0], wanted[-1] + 1).load()
+        read = list(unpack(part))
+        yield from (read[run - wanted[0]] for run in wanted)
 
 
 def concatenate(

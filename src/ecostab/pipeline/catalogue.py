@@ -1,11 +1,11 @@
 """The stages in order: what each stores, and which settings it reads."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ecostab.base.variables import Variables
 from ecostab.dynamics.model import Model
-from ecostab.dynamics.registry import MODELS
-from ecostab.io.ragged import MEASURED_VARIABLES, RAGGED
+from ecostab.io.ragged import RAGGED
 from ecostab.pipeline.chunk import COORDINATES
 from ecostab.pipeline.stages import generate, persist, stability, topology
 
@@ -17,21 +17,20 @@ class Stage(NamedTuple):
 
 
 STAGES = {
-    "generate": Stage(
-        "webs.nc", ("webs", "web_filter"), generate.VARIABLES | dict(MEASURED_VARIABLES)
-    ),
+    "generate": Stage("webs.nc", ("webs", "web_filter"), generate.VARIABLES | generate.OPTIONAL),
     "simulate": Stage("runs.nc", ("model", "simulation"), Model.variables),
-    "persist": Stage("persistent.nc", (), persist.VARIABLES),
+    "persist": Stage("persistent.nc", ("model",), persist.VARIABLES),
     "topology": Stage("topology.nc", ("topology",), topology.VARIABLES),
     "stability": Stage("stability.nc", ("model", "stability"), stability.VARIABLES),
 }
 
 
-def column_names() -> set[str]:
+def column_names(models: Collection[type[Model]]) -> set[str]:
     stored = (name for stage in STAGES.values() for name in stage.variables)
     return {
         *COORDINATES,
-        *(name for model in MODELS.values() for name in model.variables),
+        *(name for model in models for name in model.variables),
+        *(dim for model in models for each in model.variables.values() for dim in each.dims),
         *stored,
         *RAGGED,
         "state",

@@ -1,6 +1,6 @@
 """An experiment's chunks, joined: a NetCDF file for each stage, and a row for each run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ def collect(
     replicates: int,
     folder: Path,
     origin: Mapping[str, Any],
+    outcomes: Collection[str] = (),
 ) -> None:
     """`chunks` has each file's pieces by its name, and `labels` each cell's place in the sweep."""
     coordinates = _coordinates(labels, replicates)
@@ -39,8 +40,8 @@ def collect(
                 pd.concat([place, *(_per_run(d.isel(rows)) for d in datasets)], axis=1)
             )
             table.to_csv(scratch, mode="a", header=not first, index=False, lineterminator="\n")
-            brief.append(table.filter([*coordinates.coords, *SUMMARISED]))
-    write_table(summarise(pd.concat(brief), list(labels[0])), folder / "summary.csv")
+            brief.append(table.filter([*coordinates.coords, *SUMMARISED, *outcomes]))
+    write_table(summarise(pd.concat(brief), list(labels[0]), outcomes), folder / "summary.csv")
 
 
 def _one_status(table: pd.DataFrame) -> pd.DataFrame:

@@ -3,11 +3,12 @@
 from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import PlainSerializer, PlainValidator, computed_field, model_validator
 
 from ecostab.base.errors import InputError, keys_under
 from ecostab.base.settings import Count, Settings, check_sizes
-from ecostab.dynamics.model import Model, Simulation
+from ecostab.dynamics.model import Model, Simulation, whole_steps
 from ecostab.dynamics.registry import model_from, model_values
 from ecostab.pipeline.catalogue import STAGES, column_names
 from ecostab.pipeline.chunk import Chunk
@@ -16,6 +17,7 @@ from ecostab.pipeline.stages.stability import Stability
 from ecostab.pipeline.stages.topology import Topology
 from ecostab.pipeline.sweep import Label, Level, changed, combinations
 from ecostab.webs.field_table import MatrixWeb
+from ecostab.webs.food_web import default_names
 
 _MAX_RUNS = 100_000_000
 
@@ -37,11 +39,17 @@ class Cell(Settings):
         """With no model there are only webs; with no webs, the model must bring its own."""
         if not values["model"]:
             return values | {"model": None}
-        if values["webs"]:
-            return values
         with keys_under("model"):
             model = model_from(values["model"])
-        return values | {"webs": {"source": "given", "adjacency": model.food_web().adjacency}}
+        if values["webs"] and model.web_from != "anywhere":
+            raise InputError(f"is given, but {model.name} brings its own. Leave it out.", "webs")
+        if values["webs"]:
+            return values
+        if model.web_from == "draw":
+            return values | {"webs": {"source": "model", "model": model_values(model)}}
+        web = model.food_web()
+        names = None if web.names == default_names(web.n_species) else web.names
+        return values | {"webs": {"source": "given", "adjacency": web.adjacency, "names": names}}
 
     @property
     def later_stages(self) -> set[str]:
@@ -63,6 +71,9 @@ class Cell(Settings):
             if not self.model and webs.yields is MatrixWeb and self.stability.scaling == "relative":
                 problem = f"cannot be relative, as {webs.identity} has no biomasses. Use absolute."
                 raise InputError(problem, "stability.scaling")
+        if self.model and self.model.is_map:
+            with keys_under("simulation"):
+                whole_steps(self.simulation, np.empty(0))
         if self.model and self.webs.fixed_size:
             for key in ("model", "simulation"):
                 with keys_under(key):
@@ -79,7 +90,7 @@ class Experiment(Settings):
     """Every combination of the sweep is a cell, and each cell is run `replicates` times."""
 
     webs: dict[str, Any] = {}  # noqa: RUF012
-    """The source of webs. `lotka_volterra` can do without."""
+    """The source of webs. Some models bring their own."""
     model: dict[str, Any] = {}  # noqa: RUF012
     """The model's `name`, and its parameters. With none, only the webs' topology is measured."""
     simulation: dict[str, Any] = {}  # noqa: RUF012
@@ -105,7 +116,7 @@ class Experiment(Settings):
             )
         if len({point.cell.model is None for point in self.points}) > 1:
             raise InputError("gives some cells a model and others none. Split it.", "sweep")
-        for axis in self.sweep.keys() & column_names():
+        for axis in self.sweep.keys() & column_names(self.models):
             raise InputError("is the name of a result. Call the axis something else.").under(
                 "sweep", axis
             )
@@ -154,6 +165,14 @@ class Experiment(Settings):
         """The stages that apply to every model in the sweep, in order."""
         later = set.intersection(*(point.cell.later_stages for point in self.points))
         return [stage for stage in STAGES if stage in {"generate", *later} - set(self.skip)]
+
+    @cached_property
+    def models(self) -> list[type[Model]]:
+        return list({type(cell.model): None for _, cell in self.points if cell.model})
+
+    @property
+    def outcomes(self) -> dict[str, str]:
+        return {name: label for model in self.models for name, label in model.outcomes.items()}
 
     @cached_property
     def needs_data(self) -> bool:

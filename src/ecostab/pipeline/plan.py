@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ecostab.base.errors import InputError
+from ecostab.base.fingerprint import fingerprint
+from ecostab.dynamics.registry import model_file
 from ecostab.io import store
 from ecostab.io.files import read_table
 from ecostab.io.ragged import unpack
@@ -61,6 +63,20 @@ class Plan:
 
         return settings
 
+    def stage_code(self, stage: str) -> Callable[[Any], str]:
+        """The stage's fingerprint, with that of the experiment's models if it runs their code."""
+
+        def code(wildcards: Any) -> str:
+            models = [
+                model_file(model.name)
+                for model in self.experiments[wildcards.experiment].models
+                if "model" in STAGES[stage].sections
+                or (stage == "generate" and model.web_from == "draw")
+            ]
+            return fingerprint(f"ecostab.pipeline.stages.{stage}", "ecostab.io.store", *models)
+
+        return code
+
     def experiment_settings(self, name: str) -> dict[str, Any]:
         experiment = self.experiments[name]
         return {
@@ -68,6 +84,7 @@ class Plan:
             "experiment": experiment.model_dump(mode="json"),
             "labels": [point.labels for point in experiment.points],
             "cells": experiment.cell_values,
+            "outcomes": experiment.outcomes,
         }
 
     def retrieval_settings(self) -> dict[str, int]:

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ecostab.base.errors import InputError
 from ecostab.base.settings import Count, Matrix, Positive, Settings, chosen, expanded
+from ecostab.dynamics.registry import model_from
 from ecostab.io import empirical, soil
 from ecostab.io.measured import read_field_table
 from ecostab.io.ragged import web_record
@@ -238,6 +239,24 @@ class Given(WebSource):
         return FoodWeb(self.adjacency, self.names)
 
 
+class OfModel(WebSource):
+    """The web that a model draws for itself. An experiment with no `webs` fills this in."""
+
+    source: Literal["model"]
+    model: dict[str, Any]
+
+    @property
+    def identity(self) -> str:
+        return str(self.model["name"])
+
+    @property
+    def yields(self) -> type[FoodWeb]:
+        return model_from(self.model).needs
+
+    def make(self, rng: np.random.Generator, retrieved: Retrieved) -> FoodWeb:
+        return model_from(self.model).food_web(rng)
+
+
 SOURCES: dict[str, type[WebSource]] = {
     "niche": Generated,
     "cascade": Generated,
@@ -246,6 +265,7 @@ SOURCES: dict[str, type[WebSource]] = {
     "soil": Soil,
     "field_table": OwnTable,
     "given": Given,
+    "model": OfModel,
 }
 
 

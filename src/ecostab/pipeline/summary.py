@@ -1,5 +1,6 @@
 """Means with their uncertainty, cell by cell. Failed runs are counted, never averaged in."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ def share_of(flags: ArrayLike) -> Estimate:
     return Estimate(share, min(centre - margin, share), max(centre + margin, share), n)
 
 
-def summarise(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
+def summarise(runs: pd.DataFrame, axes: list[str], outcomes: Collection[str] = ()) -> pd.DataFrame:
     """A row for each cell."""
     rows = []
     for cell, group in runs.groupby("cell"):
@@ -67,6 +68,10 @@ def summarise(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
         row["failures"] = "; ".join(f"{n} {status}" for status, n in failures.items())
         for name in ok.columns.intersection(_MEANS):
             row |= mean_of(ok[name]).columns(name)
+        for name in ok.columns.intersection(list(outcomes)):
+            values = ok[name].dropna().astype(float)
+            is_flag = runs[name].dtype == "Int64" and runs[name].dropna().isin([0, 1]).all()
+            row |= (share_of if is_flag else mean_of)(values).columns(name)
         if "outcome" in ok:  # divergence is an outcome here, so those runs count
             ended = group[group["status"].isin([OK, "diverged"])]
             row |= share_of(ended["outcome"] == "steady").columns("steady_share")

@@ -13,7 +13,6 @@ import pandas as pd
 from ecostab.base.arrays import Floats, Indices
 from ecostab.dynamics.bioenergetic import Bioenergetic
 from ecostab.dynamics.system import linearise
-from ecostab.io.ragged import unpack
 from ecostab.pipeline.summary import Estimate, mean_of, share_of
 from ecostab.studies.claims import Finding, NotRun, above, below, nonzero
 from ecostab.studies.statistics import Line, bootstrap, fit_line, quartiles
@@ -70,14 +69,13 @@ def functional_response(results: Results) -> pd.DataFrame:
 
 @STUDY.table
 def trajectories(results: Results) -> pd.DataFrame:
-    results.ok("example")
-    runs, webs = (unpack(results.dataset("example", file)) for file in ("runs.nc", "webs.nc"))
+    runs, webs = (results.records("example", {"replicate": 0}, f) for f in ("runs.nc", "webs.nc"))
     frames = [
         pd.DataFrame({"time": run["time"], "biomass": biomass}).assign(
             q=run["model.q"], species=i, producer=web["producer"][i], died=run["extinction_time"][i]
         )
         for run, web in zip(runs, webs, strict=True)
-        if run["replicate"] == 0 and "abundance" in run
+        if "abundance" in run
         for i, biomass in enumerate(run["abundance"])
     ]
     if not frames:
@@ -400,7 +398,7 @@ def lower_consumers(results: Results) -> list[Finding]:
 def real_webs_persist_better(results: Results) -> list[Finding]:
     results.ok("empirical", {"origin": "empirical"})
     results.ok("empirical", {"origin": "niche"})
-    webs = empirical(results)
+    webs = results.table(empirical)
     gain = webs["empirical_persistence"] - webs["niche_persistence"]
     return [
         above(f"empirical - niche (higher in {(gain > 0).sum()} of {len(gain)})", mean_of(gain))

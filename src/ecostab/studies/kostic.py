@@ -10,10 +10,9 @@ from scipy.linalg import expm
 
 from ecostab import stability
 from ecostab.base.arrays import Floats
-from ecostab.base.variables import Record
 from ecostab.dynamics.energy_flux import EnergyFlux
 from ecostab.dynamics.simulation import simulate
-from ecostab.io.ragged import stored_web, unpack
+from ecostab.io.ragged import stored_web
 from ecostab.io.soil import SUCCESSION
 from ecostab.pipeline.summary import mean_of, share_of
 from ecostab.stability.robust import Bracket
@@ -123,7 +122,7 @@ def frames(results: Results) -> pd.DataFrame:
 @STUDY.table
 def worst_perturbation(results: Results) -> pd.DataFrame:
     """The full equations after a push in the direction that the linear ones amplify most."""
-    table = stored_web(_stored(results, "lovinkhoeve", "webs.nc", {"web": FIELD})[0])
+    table = stored_web(next(results.records("lovinkhoeve", {"web": FIELD}, "webs.nc")))
     assert isinstance(table, FieldTable)
     model, times = EnergyFlux(), np.linspace(0, 8, 321)
     matrix = model.community_matrix(table)
@@ -205,17 +204,12 @@ def one_bracket(matrix: Floats) -> Bracket:
     return stability.robust_strength(matrix, eps=0.01, amplification=3, timescale=3)
 
 
-def _stored(results: Results, experiment: str, file: str, where: dict[str, str]) -> list[Record]:
-    wanted = set(results.ok(experiment, where)["run"])
-    return [run for run in unpack(results.dataset(experiment, file)) if run["run"] in wanted]
-
-
 def _matrices(results: Results) -> dict[str, Floats]:
     matrices = {}
     for experiment, where in (("published", {}), ("lovinkhoeve", AS_PUBLISHED)):
         names = results.ok(experiment, where)["web"]
         for name, run in zip(
-            names, _stored(results, experiment, "stability.nc", where), strict=True
+            names, results.records(experiment, where, "stability.nc"), strict=True
         ):
             if "matrix" not in run:
                 raise NotRun(f"the experiment {experiment} stores no matrix")
@@ -236,7 +230,7 @@ _OURS = "The paper's own indicator and numbers are not at hand: s* is ours."
     note="In absolute biomass. 'Greatly' is read as over tenfold.",
 )
 def great_amplification(results: Results) -> list[Finding]:
-    webs = indicators(results)
+    webs = results.table(indicators)
     peaks = webs["max_amplification"].dropna().to_numpy()
     median = bootstrap(lambda rows: float(np.median(peaks[rows])), np.zeros(len(peaks)))
     return [
@@ -266,7 +260,7 @@ def great_in_any_units(results: Results) -> list[Finding]:
     rule="For each, the 95% interval of its rank correlation with the amplification is below 0.9.",
 )
 def classic_indicators_miss_it(results: Results) -> list[Finding]:
-    webs = indicators(results)
+    webs = results.table(indicators)
     return [
         below(
             f"correlation with {name.replace('_', ' ')}",
@@ -286,7 +280,7 @@ def classic_indicators_miss_it(results: Results) -> list[Finding]:
     note=_OURS,
 )
 def rankings_differ(results: Results) -> list[Finding]:
-    webs = indicators(results)
+    webs = results.table(indicators)
     ends = {end: webs[f"robust_strength_{end}"].to_numpy() for end in ("unsafe", "safe")}
     is_lower = ends["safe"][:, None] < ends["unsafe"]
     findings = []

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ecostab.base.variables import OK
-from ecostab.io.ragged import stored_web, unpack
+from ecostab.io.ragged import stored_web
 from ecostab.pipeline.summary import Estimate, mean_of, share_of
 from ecostab.studies import palamara_table as printed
 from ecostab.studies.claims import Finding, NotRun, above, below, every, finding
@@ -98,7 +98,9 @@ def model_projections(results: Results) -> pd.DataFrame:
 @STUDY.table
 def empirical_projections(results: Results) -> pd.DataFrame:
     """Each measure beside the niche model's, at the same mean degree and at the same S and C."""
-    curves = model_projections(results).query("structure == 'niche'").groupby(["graph", "measure"])
+    curves = (
+        results.table(model_projections).query("structure == 'niche'").groupby(["graph", "measure"])
+    )
     alike = results.ok("table", {"origin": "niche"})
     rows = []
     for web, found in _empirical(results).iterrows():
@@ -125,8 +127,7 @@ def classic(results: Results) -> pd.DataFrame:
 
 @STUDY.table
 def chesapeake_in_time(results: Results) -> pd.DataFrame:
-    wanted = results.ok("classic", {"run_for": "figure", "web": STABLE_WEB})["run"].iloc[0]
-    run = next(run for run in unpack(results.dataset("classic", "runs.nc")) if run["run"] == wanted)
+    run = next(results.records("classic", {"run_for": "figure", "web": STABLE_WEB}))
     if "abundance" not in run:
         raise NotRun("the experiment classic stores no trajectory")
     return pd.concat(
@@ -170,10 +171,7 @@ def _empirical(results: Results) -> pd.DataFrame:
 
 
 def _web(results: Results, name: str) -> FoodWeb:
-    results.ok("table", {"web": name})
-    return next(
-        stored_web(w) for w in unpack(results.dataset("table", "webs.nc")) if w["web"] == name
-    )
+    return stored_web(next(results.records("table", {"web": name}, "webs.nc")))
 
 
 def _shares(results: Results, experiment: str) -> pd.DataFrame:
@@ -202,13 +200,13 @@ def _steady_by_size(
 
 def _agreement(results: Results, one: str, other: str) -> tuple[list[bool], list[bool]]:
     """On each web, whether two variants end alike and, if both are steady, in the same state."""
-    stored = list(unpack(results.dataset("checks", "runs.nc")))
+    final = {run["run"]: run["final_abundance"] for run in results.records("checks")}
     first, second = (
         results.ok("checks", {"variant": v}, ENDED).reset_index() for v in (one, other)
     )
     pairs = first.merge(second, on=["web", "replicate"])
     same_state = [
-        np.allclose(stored[a]["final_abundance"], stored[b]["final_abundance"], 1e-2, 1e-3)
+        np.allclose(final[a], final[b], 1e-2, 1e-3)
         for a, b in pairs.query("outcome_x == outcome_y == 'steady'")[["run_x", "run_y"]].to_numpy()
     ]
     return (pairs["outcome_x"] == pairs["outcome_y"]).tolist(), same_state
@@ -221,7 +219,7 @@ def _makes_no_difference(results: Results, variant: str) -> list[Finding]:
 
 def _niche_excess(results: Results, measure: str, niche: str) -> dict[str, Estimate]:
     """How far the niche model is above the empirical webs, as a share of their value."""
-    webs = empirical_projections(results)
+    webs = results.table(empirical_projections)
     webs = webs[webs["measure"] == measure]
     return {
         f"{measure.replace('_', ' ')} of {graph} graphs": mean_of(group[niche] / group["value"] - 1)
@@ -242,7 +240,7 @@ def _niche_excess(results: Results, measure: str, niche: str) -> dict[str, Estim
 )
 def table_holds(results: Results) -> list[Finding]:
     findings = []
-    for web, cells in table_1(results).groupby("web", sort=False):
+    for web, cells in results.table(table_1).groupby("web", sort=False):
         misprints = cells[cells["remark"].str.startswith("Misprint")]
         named = ", ".join(misprints["graph"] + " " + misprints["quantity"])
         n_agree = (cells["agreement"] != "differs").sum()

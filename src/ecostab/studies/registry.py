@@ -1,5 +1,13 @@
 """The papers that a config can name."""
 
-from ecostab.studies import bandyopadhyay, kostic, palamara
+from ecostab.studies import bandyopadhyay, de_santana, kostic, labrum, palamara, wetland
 
-STUDIES = {study.paper: study for study in [bandyopadhyay.STUDY, palamara.STUDY, kostic.STUDY]}
+_ALL = [
+    bandyopadhyay.STUDY + wetland.STUDY,
+    palamara.STUDY,
+    kostic.STUDY,
+    labrum.STUDY,
+    de_santana.STUDY,
+]
+
+STUDIES = {study.paper: study for study in _ALL}

@@ -1,5 +1,6 @@
 """The estimates that claims rest on."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -47,6 +48,19 @@ def lack_of_fit(x: Floats, y: Floats) -> float:
     return float(fdtrc(between, within, (misfit / between) / (noise / within)))
 
 
+def fisher_p(hits: int, tries: int, other_hits: float, other_tries: int) -> float:
+    """Fisher's exact two-sided test of two shares; NaN if the other is unknown.
+
+    >>> round(fisher_p(3, 4, 1, 4), 4)
+    0.4857
+    """
+    if np.isnan(other_hits):
+        return np.nan
+    both = hits + int(other_hits)
+    ways = [math.comb(tries, k) * math.comb(other_tries, both - k) for k in range(both + 1)]
+    return sum(each for each in ways if each <= ways[hits]) / sum(ways)
+
+
 def bootstrap(statistic: Callable[[Indices], float], strata: ArrayLike) -> Estimate:
     """A percentile interval. `statistic` is given row numbers, resampled within each stratum."""
     codes = pd.factorize(np.asarray(strata))[0]
@@ -73,8 +87,14 @@ def rank_correlation(one: ArrayLike, other: ArrayLike) -> Estimate:
         raise NotRun("a rank correlation needs at least three webs")
 
     def spearman(rows: Indices) -> float:
-        x, y = (np.sign(column[:, None] - column).sum(axis=1) for column in order[rows].T)
+        x, y = (_centred_ranks(column) for column in order[rows].T)
         return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1))
 
-    order = pd.DataFrame(pairs).rank().to_numpy()  # so that inf is simply the largest
+    order = pd.DataFrame(pairs).rank(method="dense").to_numpy(int)  # inf is simply the largest
     return bootstrap(spearman, np.zeros(len(pairs)))
+
+
+def _centred_ranks(levels: Indices) -> Indices:
+    """For each value, how many are under it less how many are over it."""
+    counts = np.bincount(levels)
+    return (2 * counts.cumsum() - counts - len(levels))[levels]

@@ -1,15 +1,13 @@
 """What a paper's module declares, and the stored results that it reads."""
 
-import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
-import xarray as xr
 
-from ecostab.base.variables import OK
+from ecostab.base.variables import OK, Record
 from ecostab.io import store
 from ecostab.io.files import read_table
 from ecostab.pipeline.stages.generate import NO_DATA
@@ -23,7 +21,7 @@ class Results:
 
     def __init__(self, folders: Mapping[str, str], reduced: bool = False) -> None:
         self._folders, self.reduced = folders, reduced
-        self._made: dict[Tabulate, pd.DataFrame] = {}
+        self._made: dict[Tabulate, tuple[pd.DataFrame, set[tuple[str, int]]]] = {}
         self._tables: dict[str, pd.DataFrame] = {}
         self.failed: set[tuple[str, int]] = set()  # the runs that `ok` has had to leave out
 
@@ -55,21 +53,31 @@ class Results:
             raise NotRun(f"every run of {experiment} that it needs failed")
         return runs[is_ok].set_index("replicate")
 
+    def records(
+        self, experiment: str, where: Mapping[str, Any] | None = None, file: str = "runs.nc"
+    ) -> Iterator[Record]:
+        """What a file holds for each of the runs that finished, read a few at a time."""
+        return store.records(self._path(experiment, file), self.ok(experiment, where)["run"])
+
+    def has(self, experiment: str) -> bool:
+        return experiment in self._folders
+
     def table(self, tabulate: "Tabulate") -> pd.DataFrame:
         """A table that is made only once."""
         if tabulate not in self._made:
-            self._made[tabulate] = tabulate(self)
-        return self._made[tabulate]
+            before, self.failed = self.failed, set()
+            self._made[tabulate] = tabulate(self), self.failed
+            self.failed = before
+        table, failed = self._made[tabulate]
+        self.failed |= failed
+        return table
 
     def settings(self, experiment: str) -> dict[str, Any]:
         """Those of the experiment's first cell, as they were stored with its results."""
-        return json.loads(self.dataset(experiment, "webs.nc").attrs["config"])["cells"][0]
+        return store.config_of(self._path(experiment, "webs.nc"))["cells"][0]
 
     def cells(self, experiment: str) -> pd.DataFrame:
         return read_table(self._path(experiment, "summary.csv"))
-
-    def dataset(self, experiment: str, file: str) -> xr.Dataset:
-        return store.load(self._path(experiment, file))
 
     def _path(self, experiment: str, file: str) -> Path:
         if experiment not in self._folders:
@@ -91,10 +99,22 @@ class Claim(NamedTuple):
 
 
 class Study:
-    def __init__(self, paper: str, figures: list[str]) -> None:
-        self.paper, self.figures = paper, figures
+    """A paper, or a `part` of one. Its module here and in `figures` is named after that."""
+
+    def __init__(self, paper: str, figures: list[str], part: str = "") -> None:
+        self.paper, self.figures = paper, dict.fromkeys(figures, part or paper)
         self.tables: dict[str, Tabulate] = {}
         self.claims: list[Claim] = []
+
+    @property
+    def modules(self) -> list[str]:
+        return list(dict.fromkeys(self.figures.values()))
+
+    def __add__(self, part: "Study") -> "Study":
+        whole = Study(self.paper, [])
+        whole.figures, whole.tables = self.figures | part.figures, self.tables | part.tables
+        whole.claims = self.claims + part.claims
+        return whole
 
     def table(self, tabulate: Tabulate) -> Tabulate:
         self.tables[tabulate.__name__] = tabulate

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _GROUPS: dict[str, list[str]] = {
-    "default": [name for group in GROUPS.values() if not group.costly for name in group],
+    "default": [name for group in GROUPS.values() if group.by_default for name in group],
     **{group.name: list(group) for group in GROUPS.values()},
 }
 
@@ -23,7 +23,7 @@ _GROUPS: dict[str, list[str]] = {
 def describe(web: FoodWeb, descriptors: str | Iterable[str] = "default") -> "pd.DataFrame":
     """A row for each descriptor: its `value`, the `reason` if that is NaN, and its `meaning`.
 
-    Ask for descriptors or groups by name, or for ``all``; ``default`` leaves out the costly groups.
+    Ask for descriptors or groups by name, or for ``all``; ``default`` is the first three groups.
 
     >>> table = describe(FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]]), ["default", "chains"])
     >>> table.loc[["max_trophic_level", "n_chains"], "value"].tolist()

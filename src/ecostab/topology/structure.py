@@ -13,7 +13,9 @@ from ecostab.topology.chains import Chains, count_chains
 from ecostab.topology.graph import Graph
 from ecostab.topology.levels import prey_averaged, shortest
 from ecostab.topology.projections import predator_projection, prey_projection
-from ecostab.webs.food_web import FoodWeb
+from ecostab.topology.signs import census
+from ecostab.webs.community import effects_in
+from ecostab.webs.food_web import FoodWeb, adjacency_of
 
 
 class Weighted(NamedTuple):
@@ -41,6 +43,16 @@ class Structure:
     @cached_property
     def undirected(self) -> Graph:
         return Graph(self.links | self.links.T)
+
+    @cached_property
+    def partners(self) -> Graph:
+        """The pairs that interact, with whatever sign."""
+        acts = adjacency_of(self.web.n_species, *effects_in(self.web)[:2])
+        return Graph(acts | acts.T)
+
+    @cached_property
+    def census(self) -> dict[str, float]:
+        return census(self.web.n_species, effects_in(self.web))
 
     @cached_property
     def projections(self) -> dict[str, Weighted]:
@@ -83,8 +95,8 @@ class Descriptor(NamedTuple):
 class Group(dict[str, Descriptor]):
     """Descriptors that are asked for together."""
 
-    def __init__(self, name: str, costly: bool = False) -> None:
-        self.name, self.costly = name, costly
+    def __init__(self, name: str, by_default: bool = True) -> None:
+        self.name, self.by_default = name, by_default
 
     def add(self, name: str, meaning: str, measure: Measure) -> Measure:
         self[name] = Descriptor(measure, Variable(meaning), self.name)

@@ -169,6 +169,9 @@ def first_twins(adjacency: Mask, producers: Mask) -> Indices:
 
 
 def _links(adjacency: ArrayLike) -> Mask:
+    is_mask = isinstance(adjacency, np.ndarray) and adjacency.dtype == bool
+    if is_mask and np.shape(adjacency) == (len(np.atleast_1d(adjacency)),) * 2:
+        return np.array(adjacency, order="C")  # with no copy in floats, eight times its size
     weights = square_array(adjacency, "adjacency")
     if (weights < 0).any():
         raise InputError(

@@ -8,7 +8,14 @@ import xarray as xr
 
 from ecostab.base.errors import InputError
 from ecostab.base.variables import OK, Record, Variable, count, text
-from ecostab.io.ragged import MEASURED_VARIABLES, WEB_VARIABLES, pack, used, web_record
+from ecostab.io.ragged import (
+    COMMUNITY_VARIABLES,
+    MEASURED_VARIABLES,
+    WEB_VARIABLES,
+    pack,
+    used,
+    web_record,
+)
 from ecostab.io.retrieval import Unavailable
 from ecostab.pipeline.chunk import Chunk
 from ecostab.pipeline.seeds import stream
@@ -33,6 +40,7 @@ VARIABLES = {
     "connectance": Variable("directed connectance, L/S²"),
     **WEB_VARIABLES,
 }
+OPTIONAL = {**MEASURED_VARIABLES, **COMMUNITY_VARIABLES}
 
 
 def generate(chunk: Chunk, empirical: xr.Dataset | None = None) -> xr.Dataset:
@@ -53,7 +61,7 @@ def generate(chunk: Chunk, empirical: xr.Dataset | None = None) -> xr.Dataset:
         return about | {"web_status": OK, "n_rejected": n_rejected} | size | web_record(web)
 
     records = list(map(record, chunk.settings(_parse), chunk.replicates))
-    return pack(records, VARIABLES | used(MEASURED_VARIABLES, records))
+    return pack(records, VARIABLES | used(OPTIONAL, records))
 
 
 def _parse(webs: Any, web_filter: Any) -> tuple[WebSource, "Renewability | None"]:

@@ -4,13 +4,25 @@ import numpy as np
 import xarray as xr
 
 from ecostab.base.variables import OK, Record, Variable, count, index, reasons_text, text
-from ecostab.io.ragged import WEB_VARIABLES, pack, stored_web, unpack, web_record
+from ecostab.dynamics.model import Model
+from ecostab.dynamics.patches import PATCH_VARIABLES
+from ecostab.dynamics.registry import model_from
+from ecostab.io.ragged import (
+    COMMUNITY_VARIABLES,
+    WEB_VARIABLES,
+    pack,
+    stored_web,
+    unpack,
+    used,
+    web_record,
+)
+from ecostab.pipeline.chunk import Chunk
 from ecostab.webs.food_web import count_components, fed
 
 _TIMES = {"first": 0, "median": 0.5, "last": 1}
 
-VARIABLES = {
-    "persistence": Variable("relative persistence, S_P/S"),
+_ALWAYS = {
+    "persistence": Variable("share of the initial species that survive, S_P/S"),
     "persistent_species": count("absolute persistence: surviving species, S_P"),
     "persistent_links": count("links among the survivors, L_P"),
     "persistent_connectance": Variable("connectance of the survivors, C_P"),
@@ -21,40 +33,52 @@ VARIABLES = {
     "n_components": count("groups of survivors with no link between them"),
     "disconnected": count("1 if the survivors form more than one such group"),
     "n_starving": count("surviving consumers with no path to a surviving producer"),
-    "n_declining": count("survivors that fell steadily over the last quarter of the run"),
+    "n_declining": count("survivors that fell steadily late in the run"),
     "persistent_missing": text("why values are missing"),
-    "initial_index": index("the survivor's place in the initial web, from 0", "species"),
+    "initial_index": index("the survivor's place among the species of runs.nc, from 0", "species"),
     "starving": index("1 for a consumer with no path to a surviving producer", "species"),
     "final_abundance": Variable("abundance at the end", "biomass", dims=("species",)),
     **WEB_VARIABLES,
 }
+VARIABLES = {
+    **_ALWAYS,
+    **COMMUNITY_VARIABLES,
+    "patch_abundance": PATCH_VARIABLES["patch_abundance"],
+}
 
 
-def persist(webs: xr.Dataset, runs: xr.Dataset) -> xr.Dataset:
-    return pack(list(map(_survivors, unpack(webs), unpack(runs))), VARIABLES)
+def persist(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset) -> xr.Dataset:
+    models = chunk.settings(lambda model: model_from(model))
+    records = list(map(_survivors, models, unpack(webs), unpack(runs)))
+    return pack(records, _ALWAYS | used(VARIABLES, records))
 
 
-def _survivors(initial: Record, run: Record) -> Record:
+def _survivors(model: Model, initial: Record, run: Record) -> Record:
     if run["status"] != OK:
         return {"persistent_missing": f"the run is not ok ({run['status']})"}
-    alive = run["final_abundance"] > 0
-    web = stored_web(initial).subweb(alive)
+    alive, first = run["final_abundance"] > 0, stored_web(initial)
+    web = model.survivors(first, run)
     starving = ~fed(web.adjacency, web.producers)
     n_components = count_components(web.adjacency)
     record = web_record(web) | {
         "name": web.names if len(initial["name"]) else [],
-        "persistence": alive.mean(),
+        "persistence": alive[: first.n_species].mean(),
         "persistent_species": web.n_species,
         "persistent_links": web.n_links,
         "n_components": n_components,
         "disconnected": n_components > 1,
         "n_starving": starving.sum(),
-        "n_declining": run["declining"].sum(),
         "initial_index": np.flatnonzero(alive),
         "starving": starving,
         "final_abundance": run["final_abundance"][alive],
     }
+    if "patch_abundance" in model.variables:
+        record["patch_abundance"] = run["patch_abundance"][alive]
     reasons = {}
+    if "declining" in model.variables:
+        record["n_declining"] = run["declining"].sum()
+    else:
+        reasons["n_declining"] = "the model measures no trend"
     if web.n_species:
         record["persistent_connectance"] = web.connectance
     else:

@@ -9,11 +9,9 @@ from pydantic import BeforeValidator
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import Undefined
 from ecostab.base.variables import OK, Record, Variable, reasons_text, text
-from ecostab.dynamics.equilibrium import NEGLIGIBLE, find_equilibrium
-from ecostab.dynamics.lyapunov import largest_lyapunov
-from ecostab.dynamics.model import OdeModel, SelfLimitation
+from ecostab.dynamics.equilibrium import NEGLIGIBLE, SelfLimitation
+from ecostab.dynamics.model import Model
 from ecostab.dynamics.registry import model_from
-from ecostab.dynamics.system import System, survivors_of
 from ecostab.io.ragged import pack, stored_web, unpack
 from ecostab.pipeline.chunk import Chunk
 from ecostab.pipeline.seeds import stream
@@ -29,15 +27,17 @@ from ecostab.stability.indicators import (
 from ecostab.stability.spectrum import in_relative_units
 from ecostab.stability.strength import Family, family_of
 from ecostab.webs.field_table import MatrixWeb
+from ecostab.webs.food_web import FoodWeb
 
 _ALWAYS = {
     "equilibrium": text("stable, unstable, neutral, none found, no survivors or not run"),
     "scaling": text("whether perturbations are in absolute or relative abundance"),
     "equilibrium_distance": Variable("largest |ln(final abundance / equilibrium)| of a survivor"),
-    "mean_cv": Variable("survivors' mean coefficient of variation over the last quarter"),
+    "mean_cv": Variable("survivors' mean coefficient of variation late in the run"),
     "stability_missing": text("why values are missing"),
     "equilibrium_abundance": Variable("each survivor's equilibrium", "biomass", dims=("species",)),
 }
+_OF_MAPS = {"spectral_radius": Variable("of a map's Jacobian; under 1 is stable")}
 # Stored only where they are asked for.
 _OPTIONAL = {name: indicator.variables for name, indicator in INDICATORS.items()} | {
     "lyapunov": {
@@ -47,7 +47,11 @@ _OPTIONAL = {name: indicator.variables for name, indicator in INDICATORS.items()
         "matrix": Variable("the community matrix as scaled, row by row", RATE, dims=("entry",))
     },
 }
-VARIABLES = _ALWAYS | {name: each for group in _OPTIONAL.values() for name, each in group.items()}
+VARIABLES = (
+    _ALWAYS
+    | _OF_MAPS
+    | {name: each for group in _OPTIONAL.values() for name, each in group.items()}
+)
 
 
 class Stability(Request):
@@ -80,17 +84,17 @@ def stability(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset | None = None) ->
             record = _of_matrix(stored_web(web), settings)
         else:
             rng = stream(chunk.seed, web["web"], replicate, "parameters")
-            record = _of_run(web, run, model, settings, rng)
+            initial = stored_web(web)
+            record = _of_run(initial, run, model.realised(initial, rng), settings)
+            variables |= _OF_MAPS if model.is_map else {}
         records.append({"scaling": settings.scaling} | record)
         for name in settings.indicators:
             variables |= _OPTIONAL[name]
     return pack(records, variables)
 
 
-def _parse(model: Any, stability: Any) -> tuple[OdeModel | None, Stability]:
-    parsed = model and model_from(model)
-    assert parsed is None or isinstance(parsed, OdeModel)  # only they declare this stage
-    return parsed, Stability(**stability)
+def _parse(model: Any, stability: Any) -> tuple[Model | None, Stability]:
+    return model and model_from(model), Stability(**stability)
 
 
 def _of_matrix(web: Any, settings: Stability) -> Record:
@@ -100,51 +104,40 @@ def _of_matrix(web: Any, settings: Stability) -> Record:
     return _assessed(subject, settings, {"lyapunov": "there is no run"})
 
 
-def _of_run(
-    stored: Record, run: Record, model: OdeModel, settings: Stability, rng: np.random.Generator
-) -> Record:
+def _of_run(web: FoodWeb, run: Record, model: Model, settings: Stability) -> Record:
     alive = run["final_abundance"] > 0
     if not alive.any():
         return {"equilibrium": "no survivors", "stability_missing": "no survivors"}
-    web, final = stored_web(stored), run["final_abundance"][alive]
-    model = model.realised(web, rng)
-    system = survivors_of(model.system(web), alive)
-    record = {"mean_cv": run["abundance_cv"][alive].mean()}
-
+    record = {"mean_cv": run["abundance_cv"][alive].mean()} if "abundance_cv" in run else {}
     try:
-        guesses = [run["mean_abundance"][alive], final]
-        point = find_equilibrium(system, guesses, model.extinction_threshold)
+        point, names, final, of_survivors, limitation = model.linearised(web, run)
     except Undefined as reason:
-        exponent, reasons = _lyapunov(system, run, settings)
-        why = f"{reason}; {int(run['declining'].sum())} of them are still declining"
-        return (
-            record
-            | exponent
-            | {
-                "equilibrium": "none found",
-                "stability_missing": "; ".join(filter(None, [why, reasons_text(reasons)])),
-                "equilibrium_abundance": np.full(len(final), np.nan),
-            }
-        )
+        exponent, reasons = _lyapunov(web, run, model, settings)
+        return record | {
+            **exponent,
+            "equilibrium": "none found",
+            "stability_missing": "; ".join(filter(None, [str(reason), reasons_text(reasons)])),
+            "equilibrium_abundance": np.full(alive.sum(), np.nan),
+        }
 
-    case = case_of(point.jacobian, NEGLIGIBLE * np.abs(point.relative_jacobian).max())
+    neutral = NEGLIGIBLE * np.abs(point.relative_jacobian).max()
+    if model.is_map:  # which is also unstable where its steps overshoot
+        radius = np.abs(1 + np.linalg.eigvals(point.relative_jacobian)).max()
+        record["spectral_radius"], case = radius, case_of(np.array([[radius - 1]]), neutral)
+    else:
+        case = case_of(point.jacobian, neutral)
     exponent, reasons = (
         ({}, {"lyapunov": "the equilibrium is stable"})
         if case == "stable"
-        else _lyapunov(system, run, settings)
+        else _lyapunov(web, run, model, settings)
     )
-    limitation = model.full_self_limitation(web) if alive.all() else None
-    names = web.subweb(alive).names
     subject = subject_of(point.jacobian, limitation, point.abundance, names, case, settings)
-    return (
-        record
-        | exponent
-        | _assessed(subject, settings, reasons)
-        | {
-            "equilibrium_abundance": point.abundance,
-            "equilibrium_distance": np.abs(np.log(final / point.abundance)).max(),
-        }
-    )
+    return record | {
+        **exponent,
+        **_assessed(subject, settings, reasons),
+        "equilibrium_abundance": of_survivors,
+        "equilibrium_distance": np.abs(np.log(final / point.abundance)).max(),
+    }
 
 
 def subject_of(
@@ -166,12 +159,13 @@ def subject_of(
     return Subject(matrix, family, is_living, names, case)
 
 
-def _lyapunov(system: System, run: Record, settings: Stability) -> tuple[Record, dict[str, str]]:
+def _lyapunov(
+    web: FoodWeb, run: Record, model: Model, settings: Stability
+) -> tuple[Record, dict[str, str]]:
     if "lyapunov" not in settings.indicators:
         return {}, {}
-    final = run["final_abundance"]
     try:
-        return {"lyapunov": largest_lyapunov(system, final[final > 0], run["time_reached"] / 2)}, {}
+        return {"lyapunov": model.lyapunov(web, run)}, {}
     except Undefined as reason:
         return {}, {"lyapunov": str(reason)}
 

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from ecostab.base.errors import InputError
 from ecostab.base.settings import Settings, Whole
-from ecostab.base.variables import OK, Record, reasons_text, text
+from ecostab.base.variables import OK, Record, Variable, reasons_text, text
 from ecostab.io.ragged import pack, stored_web, unpack, used
 from ecostab.pipeline.chunk import Chunk
 from ecostab.pipeline.seeds import stream
@@ -22,6 +22,11 @@ from ecostab.webs.generators import niche_web
 VARIABLES = {
     **{name: d.variable._replace(dims=("state",)) for name, d in DESCRIPTORS.items()},
     "topology_missing": text("why values are missing", "state"),
+    **{
+        f"patch_{name}": Variable(f"{name} of the patch's own survivors", dims=("patch",))
+        for name in DESCRIPTORS
+    },
+    "patch_topology_missing": text("why a patch's values are missing", "patch"),
 }
 
 # A web's descriptors, and why any are missing.
@@ -34,7 +39,7 @@ class Topology(Settings):
     descriptors: Annotated[list[str], BeforeValidator(named)] = Field(
         "default", validate_default=True
     )
-    """Descriptors or groups, by name; `default` is all but the costly, and `all` is all."""
+    """Descriptors or groups, by name; `default` is `roles`, `links` and `projections`."""
     niche_webs: Annotated[Whole, Field(ge=0)] = 1
     """Niche webs of the same size and connectance to average, for each web of each run."""
     clean_up: Policy = CleanUp(max_tries=200)
@@ -63,13 +68,26 @@ def topology(chunk: Chunk, webs: xr.Dataset, persistent: xr.Dataset | None = Non
                 states += 2 * [({}, absence)]
             else:
                 states += measured(stored_web(each[run]), settings, identity, replicate, state)
-        record = {
+        record: Record = {
             name: [found.get(name, np.nan) for found, _ in states] for name in settings.descriptors
         }
-        records.append(record | {"topology_missing": [reason for _, reason in states]})
+        record["topology_missing"] = [reason for _, reason in states]
+        if "patch_abundance" in (last := stored[state][run]) and not _absence(last):
+            record |= _by_patch(last, settings)
+        records.append(record)
     names = [f"{state}{kind}" for state in stored for kind in ("", "_niche")]
     about = text("the web that is described").attrs
     return pack(records, used(VARIABLES, records)).assign_coords(state=("state", names, about))
+
+
+def _by_patch(persistent: Record, settings: Topology) -> Record:
+    web, counts = stored_web(persistent), persistent["patch_abundance"].T
+    counts = counts[~np.isnan(counts).any(axis=1)]  # shorter landscapes are padded
+    kinds, kind = np.unique(counts > 0, axis=0, return_inverse=True)
+    found = [measure(web.subweb(present), settings.descriptors) for present in kinds]
+    return {"patch_topology_missing": [reasons_text(found[k][1]) for k in kind]} | {
+        f"patch_{name}": [found[k][0][name] for k in kind] for name in settings.descriptors
+    }
 
 
 def _absence(stored: Record) -> str:

@@ -1,6 +1,7 @@
 """Single numbers that describe a web, in groups."""
 
-from ecostab.topology.descriptors import chains, links, projections, robustness, roles
+from ecostab.topology.descriptors import chains, interactions, links, projections, robustness, roles
 
-GROUPS = {m.GROUP.name: m.GROUP for m in (roles, links, projections, chains, robustness)}
+_MODULES = (roles, links, projections, chains, robustness, interactions)
+GROUPS = {module.GROUP.name: module.GROUP for module in _MODULES}
 DESCRIPTORS = {name: each for group in GROUPS.values() for name, each in group.items()}

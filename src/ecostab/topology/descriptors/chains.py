@@ -4,7 +4,7 @@ from ecostab.base.errors import Undefined
 from ecostab.topology.chains import Tally
 from ecostab.topology.structure import Group, Structure, defined
 
-GROUP = Group("chains", costly=True)
+GROUP = Group("chains", by_default=False)
 
 
 def _some(s: Structure) -> Tally:

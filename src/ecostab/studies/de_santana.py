@@ -1,0 +1,353 @@
+"""de Santana, Rozenfeld, Marquet & Duarte: self-organised predation and migration.
+
+The draft's results are three empty headings. The claims marked "thesis" are what the first author's
+thesis is reported to say under them; we have not seen it. The experiments are all ours.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ecostab.dynamics.predation_migration import bray_curtis
+from ecostab.io.ragged import stored_web
+from ecostab.pipeline.summary import Estimate, mean_of, share_of
+from ecostab.studies.claims import Finding, NotRun, above, below, every, finding
+from ecostab.studies.statistics import bootstrap, fit_line
+from ecostab.studies.study import Results, Study
+from ecostab.topology.levels import prey_averaged
+
+STUDY = Study(
+    "de_santana",
+    figures=[
+        "mean_field",
+        "steady_state",
+        "probabilities",
+        "metabolic",
+        "migration",
+        "maps",
+        "readings",
+    ],
+)
+
+CAPACITY, PARTS, MIGRATION = "model.landscape.capacity", "model.mean_field_parts", "model.migration"
+DEFAULT = {"setting": "default"}
+PROBABILITIES = ["birth_probability", "death_probability", "natural_death_probability", "mobility"]
+ALIKE = 0.1  # a Bray-Curtis distance under which we call two communities the same
+_RULES = "The rules are our reading, chosen because a food chain lasts under them."
+
+# Tables
+
+
+@STUDY.table
+def in_time(results: Results) -> pd.DataFrame:
+    """The first replicate of the chain and of a niche web, at K = 1000, beside the mean field."""
+    frames = []
+    for web, experiment, where in [
+        ("chain", "chain", {CAPACITY: results.all("chain")[CAPACITY].unique()[:2][-1], PARTS: 1}),
+        ("niche", "steady", DEFAULT),
+    ]:
+        run = next(results.records(experiment, where))
+        if "abundance" not in run:
+            raise NotRun(f"the experiment {experiment} stores no trajectory")
+        for species, counts in enumerate(run["abundance"]):
+            curves = {
+                "time": run["time"],
+                "count": counts,
+                "mean_field": run["mean_field"][species],
+            }
+            frames.append(pd.DataFrame(curves).assign(web=web, species=species))
+    return pd.concat(frames)
+
+
+@STUDY.table
+def convergence(results: Results) -> pd.DataFrame:
+    """The chain's distance from the mean field at each late sample, averaged over the run."""
+    rows = []
+    for run in results.records("chain"):
+        if "abundance" not in run:
+            raise NotRun("the experiment chain stores no trajectory")
+        late = run["time"] > run["time_reached"] / 2
+        distances = map(bray_curtis, run["abundance"].T[late], run["mean_field"].T[late])
+        place = {"capacity": run[CAPACITY], "parts": run[PARTS], "replicate": run["replicate"]}
+        rows.append(place | {"distance": np.mean(list(distances))})
+    return pd.DataFrame(rows)
+
+
+@STUDY.table
+def mean_convergence(results: Results) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"capacity": capacity, "parts": parts, "n_ok": len(runs)}
+        | mean_of(runs["distance"]).columns("distance")
+        for (capacity, parts), runs in results.table(convergence).groupby(["capacity", "parts"])
+    )
+
+
+@STUDY.table
+def richness_in_time(results: Results) -> pd.DataFrame:
+    frames = [
+        pd.DataFrame({"time": run["time"], "richness": (run["abundance"] > 0).sum(axis=0)}).assign(
+            setting=run["setting"]
+        )
+        for run in results.records("steady")
+        if "abundance" in run
+    ]
+    if not frames:
+        raise NotRun("the experiment steady stores no trajectory")
+    return pd.DataFrame(
+        {"setting": setting, "time": time} | mean_of(group["richness"]).columns("richness")
+        for (setting, time), group in pd.concat(frames).groupby(["setting", "time"], sort=False)
+    )
+
+
+@STUDY.table
+def steady(results: Results) -> pd.DataFrame:
+    names = ["persistent_species", "turning_over", "drift", "mean_field_distance"]
+    return _means(results.ok("steady"), ["setting"], names)
+
+
+@STUDY.table
+def populations(results: Results) -> pd.DataFrame:
+    """Each surviving population's late means, in the first patch of niche webs and the Arctic web."""
+    frames = [_populations(results, "steady", DEFAULT).assign(web="niche")]
+    try:
+        frames.append(_populations(results, "arctic", {MIGRATION: "informed"}).assign(web="Arctic"))
+    except NotRun:  # which the Arctic claim reports
+        return frames[0]
+    return pd.concat(frames)
+
+
+def _populations(results: Results, experiment: str, where: dict[str, str]) -> pd.DataFrame:
+    frames = []
+    for run, web in zip(
+        *(results.records(experiment, where, f) for f in ("runs.nc", "webs.nc")), strict=True
+    ):
+        columns = {name: run[name][:, 0] for name in PROBABILITIES}
+        columns |= {"level": prey_averaged(stored_web(web)), "count": run["patch_mean"][:, 0]}
+        alive = run["patch_abundance"][:, 0] > 0
+        frames.append(pd.DataFrame(columns)[alive].assign(replicate=run["replicate"]))
+    return pd.concat(frames)
+
+
+@STUDY.table
+def by_level(results: Results) -> pd.DataFrame:
+    """Means over runs of each run's mean, by trophic level to the nearest half."""
+    each = results.table(populations).assign(level=lambda table: (2 * table["level"]).round() / 2)
+    runs = each.groupby(["web", "level", "replicate"]).mean().reset_index()
+    return _means(runs, ["web", "level"], [*PROBABILITIES, "count"])
+
+
+@STUDY.table
+def scaling(results: Results) -> pd.DataFrame:
+    """For each patch: ln N = alpha ln Bp + constant, and rank correlations with trophic level."""
+    rows = []
+    for (web, replicate), patch in results.table(populations).groupby(["web", "replicate"]):
+        breeding = patch[patch["birth_probability"] > 0]
+        if len(breeding) > 2:
+            line = fit_line(*np.log(breeding[["birth_probability", "count"]].to_numpy().T))
+            ranks = patch[["level", "count", "birth_probability"]].corr("spearman")["level"]
+            rows.append(
+                {
+                    "web": web,
+                    "replicate": replicate,
+                    "alpha": line.slope,
+                    "r_squared": line.r_squared,
+                }
+                | {"count_by_level": ranks["count"], "birth_by_level": ranks["birth_probability"]}
+            )
+    if not rows:
+        raise NotRun("no patch has three species that breed")
+    return pd.DataFrame(rows)
+
+
+@STUDY.table
+def migration(results: Results) -> pd.DataFrame:
+    return _means(results.ok("migration"), [MIGRATION], ["patch_richness", "persistent_species"])
+
+
+@STUDY.table
+def arctic(results: Results) -> pd.DataFrame:
+    return _means(
+        results.ok("arctic"), [MIGRATION], ["patch_richness", "persistent_species", "n_species"]
+    )
+
+
+@STUDY.table
+def maps(results: Results) -> pd.DataFrame:
+    """Each patch of one landscape with a gradient. The consumer shown is the commonest overall."""
+    runs = list(results.records("gradient", {"replicate": 0}))
+    is_consumer = next(results.records("gradient", file="webs.nc"))["producer"] == 0
+    shown = (is_consumer * sum(run["mean_abundance"] for run in runs)).argmax()
+    return pd.concat(
+        pd.DataFrame({"x": run["patch_x"], "y": run["patch_y"]}).assign(
+            migration=run[MIGRATION],
+            richness=(run["patch_abundance"] > 0).sum(axis=0),
+            consumer=run["patch_mean"][shown],
+        )
+        for run in runs
+    )
+
+
+@STUDY.table
+def readings(results: Results) -> pd.DataFrame:
+    runs = results.ok("readings")
+    table = _means(runs, ["structure", "reading"], ["persistent_species", "turning_over"])
+    whole = (runs["persistence"] == 1).groupby([runs["structure"], runs["reading"]], sort=False)
+    return table.join(pd.DataFrame(share_of(flags).columns("whole") for _, flags in whole))
+
+
+def _means(runs: pd.DataFrame, axes: list[str], names: list[str]) -> pd.DataFrame:
+    rows = []
+    for place, group in runs.groupby(axes, sort=False):
+        row = dict(zip(axes, place, strict=True)) | {"n_ok": len(group)}
+        rows.append(
+            row | {k: v for name in names for k, v in mean_of(group[name]).columns(name).items()}
+        )
+    return pd.DataFrame(rows)
+
+
+# Claims
+
+
+@STUDY.claim(
+    "Steady State: the species coexist",
+    published="thesis",
+    figure="steady_state",
+    rule="At K = 1000 the chain keeps all three species in every run. In niche webs, the share of "
+    "runs that keep all 15 is above a half, and the drift between the halves of the late part is "
+    "below a Bray-Curtis distance of 0.1.",
+    note=_RULES,
+)
+def _coexistence(results: Results) -> list[Finding]:
+    chain = results.ok("readings", {"structure": "chain", "reading": "default"})
+    niche = results.ok("steady", DEFAULT)
+    return [
+        every("whole chains", chain["persistence"] == 1),
+        above("share of whole niche webs", share_of(niche["persistence"] == 1), 0.5),
+        below("drift", mean_of(niche["drift"]), ALIKE),
+    ]
+
+
+@STUDY.claim(
+    "They coexist under the rules as the draft words them",
+    published="the draft's methods",
+    figure="readings",
+    rule="With every literal reading at once, the share of runs that keep the whole chain is above a half.",
+)
+def _literal(results: Results) -> list[Finding]:
+    runs = results.ok("readings", {"structure": "chain", "reading": "literal draft"})
+    return [above("share of whole chains", share_of(runs["persistence"] == 1), 0.5)]
+
+
+@STUDY.claim(
+    "The steady state does not depend on the start",
+    published="thesis",
+    figure="steady_state",
+    rule="On the same web, late means from starts of up to 10 and up to 66 a species are below a "
+    "Bray-Curtis distance of 0.1 apart.",
+    note=_RULES,
+)
+def _start(results: Results) -> list[Finding]:
+    one, other = (
+        {
+            run["replicate"]: run["mean_abundance"]
+            for run in results.records("steady", {"setting": s})
+        }
+        for s in ("default", "small start")
+    )
+    apart = [
+        bray_curtis(one[replicate], other[replicate]) for replicate in one if replicate in other
+    ]
+    return [below("distance", mean_of(apart), ALIKE)]
+
+
+@STUDY.claim(
+    "The general equation describes the Monte Carlo model",
+    published="the draft's methods",
+    figure="mean_field",
+    rule="The chain's distance from the mean field falls from the least K to the greatest. The "
+    "Bray-Curtis distance of the late means from it is below 0.1, for the chain and for niche webs.",
+    note=f"The equation's loss term is corrected to match its gain. {_RULES}",
+)
+def _mean_field(results: Results) -> list[Finding]:
+    distance = (
+        results.table(convergence)
+        .query("parts == 1")
+        .pivot(index="replicate", columns="capacity", values="distance")
+    )
+    return [
+        below("change with K", mean_of(distance.iloc[:, -1] - distance.iloc[:, 0])),
+        below("chain", mean_of(results.ok("chain", {PARTS: 1})["mean_field_distance"]), ALIKE),
+        below("niche webs", mean_of(results.ok("steady", DEFAULT)["mean_field_distance"]), ALIKE),
+    ]
+
+
+def _niche_patches(results: Results, name: str) -> pd.Series:
+    return results.table(scaling).query("web == 'niche'")[name]
+
+
+@STUDY.claim(
+    "There are fewer individuals at higher trophic levels",
+    published="thesis",
+    figure="probabilities",
+    rule="The mean over niche webs of the rank correlation of count with level is below 0.",
+    note=_RULES,
+)
+def _pyramid(results: Results) -> list[Finding]:
+    return [below("rank correlation", mean_of(_niche_patches(results, "count_by_level")))]
+
+
+@STUDY.claim(
+    "Space of Parameters: the birth probability falls with trophic level",
+    published="thesis",
+    figure="probabilities",
+    rule="The mean over niche webs of the rank correlation of Bp with level is below 0.",
+    note=_RULES,
+)
+def _births(results: Results) -> list[Finding]:
+    return [below("rank correlation", mean_of(_niche_patches(results, "birth_by_level")))]
+
+
+@STUDY.claim(
+    "Metabolic Theory: in a steady patch, abundance scales as the cube of the birth probability",
+    published="thesis: alpha near 3",
+    figure="metabolic",
+    rule="The interval of the median slope of ln N on ln Bp, over niche webs, reaches into 2.5 to 3.5.",
+    note=_RULES,
+)
+def _metabolic(results: Results) -> list[Finding]:
+    slopes = _niche_patches(results, "alpha").to_numpy()
+    alpha = bootstrap(lambda webs: float(np.median(slopes[webs])), np.zeros(len(slopes)))
+    return [finding("alpha", alpha, alpha.low < 3.5 and alpha.high > 2.5)]
+
+
+def _gain(results: Results, experiment: str, mode: str, over: str) -> Estimate:
+    one, other = (results.ok(experiment, {MIGRATION: m})["patch_richness"] for m in (mode, over))
+    return mean_of(one - other)
+
+
+@STUDY.claim(
+    "Migration keeps more species in each patch, and informed migration more than blind",
+    published="none: our controls",
+    figure="migration",
+    rule="On a ring of 10 patches at K = 200, each difference in species per patch, on the same "
+    "niche webs, is above 0.",
+    note=_RULES,
+)
+def _migration(results: Results) -> list[Finding]:
+    return [
+        above(f"informed less {over}", _gain(results, "migration", "informed", over))
+        for over in ("off", "blind")
+    ]
+
+
+@STUDY.claim(
+    "The same holds in the Arctic web",
+    published="none: our controls",
+    figure="migration",
+    rule="On a torus of 9 patches at K = 2000, each difference in species per patch is above 0.",
+    note=_RULES,
+)
+def _arctic(results: Results) -> list[Finding]:
+    return [
+        above(f"informed less {over}", _gain(results, "arctic", "informed", over))
+        for over in ("off", "blind")
+    ]
