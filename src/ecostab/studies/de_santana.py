@@ -230,7 +230,8 @@ def _coexistence(results: Results) -> list[Finding]:
     "They coexist under the rules as the draft words them",
     published="the draft's methods",
     figure="readings",
-    rule="With every literal reading at once, the share of runs that keep the whole chain is above a half.",
+    rule="With every literal reading at once, the share of runs that keep the whole chain is "
+    "above a half.",
 )
 def _literal(results: Results) -> list[Finding]:
     runs = results.ok("readings", {"structure": "chain", "reading": "literal draft"})
@@ -264,7 +265,8 @@ def _start(results: Results) -> list[Finding]:
     published="the draft's methods",
     figure="mean_field",
     rule="The chain's distance from the mean field falls from the least K to the greatest. The "
-    "Bray-Curtis distance of the late means from it is below 0.1, for the chain and for niche webs.",
+    "Bray-Curtis distance of the late means from it is below 0.1, for the chain and for niche "
+    "webs.",
     note=f"The equation's loss term is corrected to match its gain. {_RULES}",
 )
 def _mean_field(results: Results) -> list[Finding]:
@@ -310,7 +312,8 @@ def _births(results: Results) -> list[Finding]:
     "Metabolic Theory: in a steady patch, abundance scales as the cube of the birth probability",
     published="thesis: alpha near 3",
     figure="metabolic",
-    rule="The interval of the median slope of ln N on ln Bp, over niche webs, reaches into 2.5 to 3.5.",
+    rule="The interval of the median slope of ln N on ln Bp, over niche webs, reaches into 2.5 "
+    "to 3.5.",
     note=_RULES,
 )
 def _metabolic(results: Results) -> list[Finding]:

@@ -94,7 +94,8 @@ def _due_to_migration(results: Results) -> list[Finding]:
     "Migration sustains birds in patches that could not keep them",
     published="'migratory one sustained all the time'",
     figure="wetland",
-    rule="At theta = 1.8, the share of patches with birds, less that with no migration, is above 0.",
+    rule="At theta = 1.8, the share of patches with birds, less that with no migration, is above "
+    "0.",
     note="The parameters are ours; theta was raised so that some patches are sinks.",
 )
 def _rescue(results: Results) -> list[Finding]:
