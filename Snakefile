@@ -1,4 +1,4 @@
-"""From a config to figures: generate, simulate, persist, topology, stability, figures.
+"""From a config to a report: generate, simulate, persist, topology, stability, figures.
 
     snakemake --cores all                               every paper, in full
     snakemake --cores all --configfile config/ci.yaml   the same, reduced
@@ -15,24 +15,32 @@ min_version("9.0")
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/stages.smk"
+include: "workflow/rules/experiments.smk"
 include: "workflow/rules/papers.smk"
+include: "workflow/rules/reports.smk"
 
 
 rule all:
     default_target: True
     input:
-        [experiment_outputs(name) for name in plan.experiments],
-        [paper_outputs(paper) for paper in plan.config.papers],
-        CLAIMS if plan.config.papers else [],
+        TARGETS["all"],
 
 
 include: "workflow/rules/targets.smk"
 
 
+if workflow.is_main_process:
+    with one_message():
+        for step in plan.steps:
+            step.set_trigger()
+
+
 onstart:
+    with one_message():
+        plan.remember_cuts()
     if plan.config.warm_start and workflow.local_exec:
         start_server()
 
 
 onsuccess:
-    logger.warning(plan.closing_message())
+    logger.warning(closing_message())

@@ -6,17 +6,21 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - jinja2>=3.1
   - matplotlib>=3.9
   - netcdf4>=1.7
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
+  - pillow>=10.0
   - pandas>=2.2
   - platformdirs>=4.0
   - pooch>=1.8
   - pydantic>=2.9
   - pyyaml>=6.0
   - rdata>=1.0
+  - rich>=13.0
   - scipy>=1.14
   - seaborn>=0.13
   - snakemake>=9.0

@@ -1,4 +1,4 @@
-"""Individual turns against the tests' plain Python, and cost by patches: python benchmarks/spatial.py"""
+"""Turns against plain Python, and the cost of patches: python benchmarks/spatial.py"""
 
 import random
 import sys
@@ -42,9 +42,8 @@ def main() -> None:
         wet, run = timed(
             partial(ecostab.simulate, None, ecostab.Wetland(landscape=torus), t_end=500, seed=1)
         )
-        print(
-            f"{size:>5}{seconds / size / 50 * 1e6:>8.0f}{wet / size / run['n_steps'].item() * 1e6:>8.2f}"
-        )
+        each = 1e6 / size
+        print(f"{size:>5}{seconds / 50 * each:>8.0f}{wet / run['n_steps'].item() * each:>8.2f}")
 
 
 if __name__ == "__main__":

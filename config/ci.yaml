@@ -64,12 +64,3 @@ papers:
     arctic: {simulation: {t_end: 30}, replicates: 2}
     gradient: {simulation: {t_end: 40}}
     readings: {simulation: *few_steps, replicates: 2}
-
-experiments:
-  body_mass:
-    webs: {source: niche, n_species: 20, connectance: 0.15}
-    model: {name: bioenergetic}
-    sweep:
-      model.mass_ratio: [1, 10, 100]
-      model.q: [0, 0.2]
-    replicates: 8

@@ -305,10 +305,10 @@ papers:
         adjacency: [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
         names: [plant, grazer, predator]
       model: &individuals {name: predation_migration}
-      simulation: {t_end: 1000, samples: 201}
+      simulation: {t_end: 2000, samples: 201}
       skip: [topology]
       sweep:
-        model.landscape.capacity: [200, 1000, 4000, 16000]
+        model.landscape.capacity: [200, 1000, 4000, 10000]
         model.mean_field_parts: [1, 64]
       replicates: 4
 

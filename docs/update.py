@@ -21,7 +21,7 @@ from ecostab.dynamics.registry import built_in_models
 from ecostab.pipeline.catalogue import STAGES
 from ecostab.pipeline.config import Config
 from ecostab.pipeline.experiment import Experiment
-from ecostab.pipeline.sources import Empirical, Generated, Given, OwnTable, Soil
+from ecostab.pipeline.sources import Empirical, Generated, Given, OwnFile, OwnTable, Soil
 from ecostab.pipeline.stages.stability import Stability
 from ecostab.pipeline.stages.topology import Topology
 from ecostab.topology.descriptors import DESCRIPTORS
@@ -34,6 +34,7 @@ ROOT = Path(__file__).parents[1]
 SECTIONS = {
     "Top level": Config,
     "An experiment": Experiment,
+    "`webs`, from files": OwnFile,
     "`webs`, generated": Generated,
     "`webs`, empirical": Empirical,
     "`webs`, soil": Soil,

@@ -47,7 +47,7 @@ def any_web(draw, most=8):
 
 def run_chunk(experiment, number=0, seed=1, empirical=None):
     def chunk(stage):
-        return experiment.chunk(number, stage, seed)
+        return experiment.chunk(experiment.spans()[number], stage, seed)
 
     made = {"generate": generate(chunk("generate"), empirical)}
     webs = made["generate"]
@@ -64,15 +64,14 @@ def run_chunk(experiment, number=0, seed=1, empirical=None):
 def run_experiment(folder, values, seed=1, empirical=None):
     """All stages and the collection, through files. Returns runs.csv."""
     experiment = Experiment(**values)
-    origin = store.provenance(values, seed, "test")
+    origin = store.provenance(experiment.record(seed), seed, "test")
     pieces = {}
-    for number in range(experiment.n_chunks):
+    for number in range(len(experiment.spans())):
         for stage, dataset in run_chunk(experiment, number, seed, empirical).items():
             path = folder / "chunks" / str(number) / STAGES[stage].file
             store.save(dataset, path, origin)
             pieces.setdefault(path.name, []).append(path)
-    labels = [point.labels for point in experiment.points]
-    collect(pieces, labels, experiment.replicates, folder, origin, experiment.outcomes)
+    collect(pieces, experiment.record(seed), folder, origin)
     return pd.read_csv(folder / "runs.csv")
 
 

@@ -17,12 +17,17 @@ if TYPE_CHECKING:
     from ecostab.dynamics.competition import Competition
     from ecostab.dynamics.diet_switching import DietSwitching
     from ecostab.dynamics.energy_flux import EnergyFlux
-    from ecostab.dynamics.lotka_volterra import LotkaVolterra
+    from ecostab.dynamics.lotka_volterra import LinearInteractions, LotkaVolterra
+    from ecostab.dynamics.model import Model
     from ecostab.dynamics.predation_migration import PredationMigration
     from ecostab.dynamics.simulation import simulate
     from ecostab.dynamics.wetland import Wetland
     from ecostab.figures import draw_web
+    from ecostab.io.landscapes import read_landscape
     from ecostab.io.measured import read_field_table
+    from ecostab.io.web_files import read_web
+    from ecostab.io.writers import write_web
+    from ecostab.pipeline.results import load_results, rebuild_run
     from ecostab.webs.clean_up import CleanUp
     from ecostab.webs.field_table import FieldTable
     from ecostab.webs.food_web import FoodWeb
@@ -42,22 +47,36 @@ __all__ = [
     "FoodWeb",
     "InputError",
     "Landscape",
+    "LinearInteractions",
     "LotkaVolterra",
+    "Model",
     "PredationMigration",
     "UndefinedWarning",
     "Wetland",
     "cascade_web",
     "draw_web",
+    "load_results",
     "niche_web",
     "random_web",
     "read_field_table",
+    "read_landscape",
+    "read_web",
+    "rebuild_run",
     "simulate",
     "stability",
     "topology",
+    "write_web",
 ]
 
 # Names load on first use, so that each workflow job pays only for the libraries that it needs.
 _HOMES = {
+    "LinearInteractions": "dynamics.lotka_volterra",
+    "Model": "dynamics.model",
+    "rebuild_run": "pipeline.results",
+    "load_results": "pipeline.results",
+    "read_landscape": "io.landscapes",
+    "write_web": "io.writers",
+    "read_web": "io.web_files",
     "Landscape": "webs.landscape",
     "Wetland": "dynamics.wetland",
     "PredationMigration": "dynamics.predation_migration",

@@ -69,7 +69,7 @@ def test_a_matrix_may_be_labelled_or_not(tmp_path, text, names):
         (b"1,2\n3,NaN\n", "line 2: an entry is 'NaN'"),
         (b"1,NA\n3,4\n", "line 1: an entry is 'NA'"),
         (b"1,500;2\n3;4\n", "could mark decimals or thousands"),
-        (b"PK\x03\x04\x00\x00", "is not a text file"),
+        (b"PK\x03\x04\x00\x00", "is not a sound xlsx"),
         (b",a,b\na,1,2\nc,3,4\n", "'c' names a row, but no column"),
     ],
 )

@@ -10,31 +10,44 @@ if SOURCE.is_dir():
     search_path = filter(None, [str(SOURCE), os.getenv("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join(search_path))
 
+# HDF5's locks fail on many network file systems. No file here is changed once it has its name.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
 from ecostab import InputError
-from ecostab.base.fingerprint import fingerprint
+from ecostab.io.config_files import read_config
 from ecostab.pipeline.config import load_config
 from ecostab.pipeline.plan import Plan
+from ecostab.pipeline.recovery import take_over_from_the_dead
+from ecostab.pipeline.resources import analysis_need, asked_for, collection_need
+from ecostab.pipeline.shortfall import shortfall
 from ecostab.pipeline.warm import start_server
-from ecostab.studies.registry import STUDIES
+from ecostab.studies.registry import study_of, title_of
+from ecostab.base.fingerprint import PACKAGE
 
 
 @contextmanager
-def one_message():
+def one_message(files=()):
     """End on bad input with its message alone, before any job starts."""
     try:
         yield
-    except InputError as error:
-        files = ", ".join(os.path.relpath(file) for file in workflow.configfiles)
-        print(f"Error{f' in {files}' if files else ''}: {error}", file=sys.stderr)
+    except (InputError, OSError) as error:
+        names = ", ".join(os.path.relpath(file) for file in files)
+        print(f"Error{f' in {names}' if names else ''}: {error}", file=sys.stderr)
         sys.exit(2)
 
 
-with one_message():
+if workflow.is_main_process:
+    with one_message():
+        for file in workflow.configfiles:
+            read_config(file)  # for the faults that Snakemake's own reader lets pass
+        take_over_from_the_dead()
+
+with one_message(workflow.configfiles):
     plan = Plan(load_config(config))
-    RETRIEVAL = plan.retrieval_settings()
 
 RESULTS = plan.results
-CLAIMS = f"{RESULTS}/claims.csv"
+LOGS = f"{RESULTS}/logs"
+TEMPLATE = PACKAGE / "report/report.html.j2"
 
 
 wildcard_constraints:
@@ -42,37 +55,19 @@ wildcard_constraints:
     chunk=r"\d+",
 
 
-def code(*modules):
-    """Snakemake does not notice edits to a library, but it does a change in `params`."""
-    return fingerprint(*(f"ecostab.{module}" for module in (*modules, "pipeline.job")))
-
-
 def figure_files(folder, names):
     return [f"{folder}/{name}.{kind}" for name in names for kind in ("png", "pdf", "txt")]
 
 
-def experiment_outputs(name):
-    has_figure = name in plan.config.experiments  # a paper draws its own
-    return plan.collected(name) + figure_files(plan.folder(name), ["summary"] * has_figure)
+def for_snakemakes_report(files, category):
+    """Marks the figures and the claims, which `snakemake --report` then shows."""
+    shown = {
+        file: report(file, category=category, labels={"name": Path(file).stem})
+        for file in files
+        if file.endswith((".png", "claims.csv"))
+    }
+    return [shown.get(file, file) for file in files]
 
 
-def paper_tables(paper):
-    names = [*STUDIES[paper].tables, "claims"]
-    return {name: f"{RESULTS}/papers/{paper}/tables/{name}.csv" for name in names}
-
-
-def paper_figures(paper):
-    return figure_files(f"{RESULTS}/papers/{paper}/figures", STUDIES[paper].figures)
-
-
-def paper_outputs(paper):
-    return [*paper_tables(paper).values(), *paper_figures(paper)]
-
-
-def paper_experiments(paper):
-    return {name: f"{paper}_{name}" for name in plan.config.papers[paper]}
-
-
-def paper_settings(paper):
-    folders = {short: plan.folder(name) for short, name in paper_experiments(paper).items()}
-    return {"paper": paper, "folders": folders, "reduced": plan.config.reduced(paper)}
+def outputs_of(steps):
+    return [file for step in steps for file in step.outputs]

@@ -1,23 +1,39 @@
 # Stage 6 for each paper: its tables and claims from the stored runs, then figures from the tables.
-for paper in plan.config.papers:
+ANALYSES, PLATES = {}, {}
+for paper, experiments in plan.config.papers.items():
+    study, folder = study_of(paper), f"{RESULTS}/papers/{paper}"
+    tables = {name: f"{folder}/tables/{name}.csv" for name in ["claims", *study.tables]}
+    collections = [plan.collections[f"{paper}_{name}"] for name in experiments]
+    folders = {name: plan.folder(f"{paper}_{name}") for name in experiments}
+    ANALYSES[paper] = analysis = plan.step(
+        list(tables.values()),
+        {"paper": paper, "folders": folders, "reduced": plan.config.reduced(paper)},
+        [f"studies.{part}" for part in study.modules],
+        after=collections,
+    )
+    PLATES[paper] = plates = plan.step(
+        figure_files(f"{folder}/figures", study.figures),
+        {"paper": paper},
+        ["figures.papers", *(f"figures.{part}" for part in study.modules)],
+        after=[analysis],
+    )
 
     rule:
         name:
             f"analyse_{paper}"
         input:
-            [plan.collected(name) for name in paper_experiments(paper).values()],
+            results=outputs_of(collections),
+            trigger=analysis.trigger,
         output:
-            **paper_tables(paper),
+            **tables,
         params:
-            settings=paper_settings(paper),
-            code=code(*(f"studies.{part}" for part in STUDIES[paper].modules)),
+            step=analysis.params,
         log:
-            f"{RESULTS}/logs/{paper}/analyse.log",
+            f"{LOGS}/{paper}/analyse.log",
         benchmark:
-            f"{RESULTS}/logs/{paper}/analyse.tsv"
+            f"{LOGS}/{paper}/analyse.tsv"
         resources:
-            mem_mb=2000,
-            runtime=30,
+            **asked_for(analysis_need(sum(each.n_runs for each in experiments.values()))),
         conda:
             "../../environment.yml"
         script:
@@ -27,42 +43,43 @@ for paper in plan.config.papers:
         name:
             f"draw_{paper}"
         input:
-            **paper_tables(paper),
+            **tables,
+            trigger=plates.trigger,
         output:
-            paper_figures(paper),
+            for_snakemakes_report(plates.outputs, paper),
         params:
-            settings={"paper": paper},
-            code=code("figures.papers", *(f"figures.{part}" for part in STUDIES[paper].modules)),
+            step=plates.params,
         log:
-            f"{RESULTS}/logs/{paper}/draw.log",
+            f"{LOGS}/{paper}/draw.log",
         benchmark:
-            f"{RESULTS}/logs/{paper}/draw.tsv"
+            f"{LOGS}/{paper}/draw.tsv"
         resources:
-            mem_mb=1000,
-            runtime=10,
+            **asked_for(),
         conda:
             "../../environment.yml"
         script:
             "../scripts/draw_paper.py"
 
 
+CLAIMS = plan.step([f"{RESULTS}/claims.csv"], {}, ["studies.claims"], after=ANALYSES.values())
+
+
 rule gather_claims:
     """Every paper's claims in one table."""
     localrule: True
     input:
-        [paper_tables(paper)["claims"] for paper in plan.config.papers],
+        claims=[analysis.outputs[0] for analysis in ANALYSES.values()],
+        trigger=CLAIMS.trigger,
     output:
-        CLAIMS,
+        for_snakemakes_report(CLAIMS.outputs, "claims"),
     params:
-        settings={},
-        code=code("studies.claims"),
+        step=CLAIMS.params,
     log:
-        f"{RESULTS}/logs/gather_claims.log",
+        f"{LOGS}/gather_claims.log",
     benchmark:
-        f"{RESULTS}/logs/gather_claims.tsv"
+        f"{LOGS}/gather_claims.tsv"
     resources:
-        mem_mb=1000,
-        runtime=10,
+        **asked_for(),
     conda:
         "../../environment.yml"
     script:

@@ -1,40 +1,41 @@
 rule retrieve_data:
-    """Fetch and convert the empirical webs, or note why they cannot be had."""
+    """Fetch and convert the empirical webs, on the login node, or note why they cannot be had."""
     localrule: True
+    input:
+        trigger=plan.retrieval.trigger,
     output:
-        plan.empirical,
+        plan.retrieval.outputs,
     params:
-        settings=RETRIEVAL,
-        code=code("pipeline.stages.retrieve"),
+        step=plan.retrieval.params,
     log:
-        f"{RESULTS}/logs/retrieve_data.log",
+        f"{LOGS}/retrieve_data.log",
     benchmark:
-        f"{RESULTS}/logs/retrieve_data.tsv"
+        f"{LOGS}/retrieve_data.tsv"
     resources:
-        mem_mb=1000,
-        runtime=10,
+        **asked_for(),
     conda:
         "../../environment.yml"
     script:
         "../scripts/retrieve_data.py"
 
 
+# On a cluster, the stages of a chunk make one job.
 rule generate_webs:
     """Stage 1: a web for each run of a chunk."""
     input:
-        unpack(plan.data_for),
+        unpack(plan.inputs("generate")),
     output:
         plan.piece("generate"),
     params:
-        settings=plan.stage_settings("generate"),
-        code=plan.stage_code("generate"),
+        step=plan.params("generate"),
+    group:
+        "chunk"
     log:
-        f"{RESULTS}/logs/{{experiment}}/generate_{{chunk}}.log",
+        f"{LOGS}/{{experiment}}/generate_{{chunk}}.log",
     benchmark:
-        f"{RESULTS}/logs/{{experiment}}/generate_{{chunk}}.tsv"
+        f"{LOGS}/{{experiment}}/generate_{{chunk}}.tsv"
     resources:
-        mem_mb=2000,
-        runtime=60,
+        **asked_for(plan.need("generate")),
     conda:
         "../../environment.yml"
     script:
@@ -44,19 +45,19 @@ rule generate_webs:
 rule simulate_runs:
     """Stage 2: the model's dynamics on each web."""
     input:
-        webs=plan.piece("generate"),
+        unpack(plan.inputs("simulate")),
     output:
         plan.piece("simulate"),
     params:
-        settings=plan.stage_settings("simulate"),
-        code=plan.stage_code("simulate"),
+        step=plan.params("simulate"),
+    group:
+        "chunk"
     log:
-        f"{RESULTS}/logs/{{experiment}}/simulate_{{chunk}}.log",
+        f"{LOGS}/{{experiment}}/simulate_{{chunk}}.log",
     benchmark:
-        f"{RESULTS}/logs/{{experiment}}/simulate_{{chunk}}.tsv"
+        f"{LOGS}/{{experiment}}/simulate_{{chunk}}.tsv"
     resources:
-        mem_mb=2000,
-        runtime=60,
+        **asked_for(plan.need("simulate")),
     conda:
         "../../environment.yml"
     script:
@@ -66,20 +67,19 @@ rule simulate_runs:
 rule extract_persistent_webs:
     """Stage 3: the web of each run's survivors."""
     input:
-        webs=plan.piece("generate"),
-        runs=plan.piece("simulate"),
+        unpack(plan.inputs("persist")),
     output:
         plan.piece("persist"),
     params:
-        settings=plan.stage_settings("persist"),
-        code=plan.stage_code("persist"),
+        step=plan.params("persist"),
+    group:
+        "chunk"
     log:
-        f"{RESULTS}/logs/{{experiment}}/persist_{{chunk}}.log",
+        f"{LOGS}/{{experiment}}/persist_{{chunk}}.log",
     benchmark:
-        f"{RESULTS}/logs/{{experiment}}/persist_{{chunk}}.tsv"
+        f"{LOGS}/{{experiment}}/persist_{{chunk}}.tsv"
     resources:
-        mem_mb=2000,
-        runtime=60,
+        **asked_for(plan.need("persist")),
     conda:
         "../../environment.yml"
     script:
@@ -89,20 +89,19 @@ rule extract_persistent_webs:
 rule measure_topology:
     """Stage 4: structure before and after, beside niche webs."""
     input:
-        unpack(plan.if_any(persistent="persist")),
-        webs=plan.piece("generate"),
+        unpack(plan.inputs("topology")),
     output:
         plan.piece("topology"),
     params:
-        settings=plan.stage_settings("topology"),
-        code=plan.stage_code("topology"),
+        step=plan.params("topology"),
+    group:
+        "chunk"
     log:
-        f"{RESULTS}/logs/{{experiment}}/topology_{{chunk}}.log",
+        f"{LOGS}/{{experiment}}/topology_{{chunk}}.log",
     benchmark:
-        f"{RESULTS}/logs/{{experiment}}/topology_{{chunk}}.tsv"
+        f"{LOGS}/{{experiment}}/topology_{{chunk}}.tsv"
     resources:
-        mem_mb=2000,
-        runtime=60,
+        **asked_for(plan.need("topology")),
     conda:
         "../../environment.yml"
     script:
@@ -112,69 +111,20 @@ rule measure_topology:
 rule measure_stability:
     """Stage 5: each persistent web's equilibrium and its stability."""
     input:
-        unpack(plan.if_any(runs="simulate")),
-        webs=plan.piece("generate"),
+        unpack(plan.inputs("stability")),
     output:
         plan.piece("stability"),
     params:
-        settings=plan.stage_settings("stability"),
-        code=plan.stage_code("stability"),
+        step=plan.params("stability"),
+    group:
+        "chunk"
     log:
-        f"{RESULTS}/logs/{{experiment}}/stability_{{chunk}}.log",
+        f"{LOGS}/{{experiment}}/stability_{{chunk}}.log",
     benchmark:
-        f"{RESULTS}/logs/{{experiment}}/stability_{{chunk}}.tsv"
+        f"{LOGS}/{{experiment}}/stability_{{chunk}}.tsv"
     resources:
-        mem_mb=2000,
-        runtime=60,
+        **asked_for(plan.need("stability")),
     conda:
         "../../environment.yml"
     script:
         "../scripts/measure_stability.py"
-
-
-# Join an experiment's chunks. Which files there are depends on its model.
-for name in plan.experiments:
-
-    rule:
-        name:
-            f"collect_{name}"
-        input:
-            **plan.pieces(name),
-        output:
-            plan.collected(name),
-        params:
-            settings=plan.experiment_settings(name),
-            code=code("pipeline.collect"),
-        log:
-            f"{RESULTS}/logs/{name}/collect.log",
-        benchmark:
-            f"{RESULTS}/logs/{name}/collect.tsv"
-        resources:
-            mem_mb=2000,
-            runtime=60,
-        conda:
-            "../../environment.yml"
-        script:
-            "../scripts/collect_runs.py"
-
-
-rule draw_experiment:
-    """Stage 6: the default figure of a user's experiment."""
-    input:
-        f"{plan.folder('{experiment}')}/summary.csv",
-    output:
-        figure_files(plan.folder("{experiment}"), ["summary"]),
-    params:
-        settings=lambda wildcards: plan.experiments[wildcards.experiment].outcomes,
-        code=code("figures.summary"),
-    log:
-        f"{RESULTS}/logs/{{experiment}}/draw.log",
-    benchmark:
-        f"{RESULTS}/logs/{{experiment}}/draw.tsv"
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    conda:
-        "../../environment.yml"
-    script:
-        "../scripts/draw_experiment.py"

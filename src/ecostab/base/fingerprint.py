@@ -53,6 +53,8 @@ def _imports(path: Path) -> list[Path]:
 
 @cache
 def _syntax(path: Path) -> bytes:
+    if path.suffix != ".py":
+        return path.read_bytes()
     tree = ast.parse(path.read_bytes())
     for node in ast.walk(tree):
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):

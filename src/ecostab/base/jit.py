@@ -4,6 +4,7 @@ import inspect
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, wraps
@@ -26,6 +27,8 @@ OPTIONS: dict[str, Any] = {
 
 # Code that allocates nothing needs no reference counts, which cost more than a small web's sums.
 HOT_OPTIONS = OPTIONS | {"_nrt": False}
+
+WAITS: list[float] = []  # seconds spent on getting each kernel ready
 
 
 def kernel(function: Function, *users: type) -> Function:
@@ -92,11 +95,14 @@ def _one_at_a_time(compile_for: Callable[[Any], Any], lock: Path) -> Callable[[A
     """numba's index of a cache is not safe against two writers, and one compilation will do."""
 
     def compile_alone(signature: Any) -> Any:
-        with _locked(lock):
-            try:
+        began = time.perf_counter()
+        try:
+            with _locked(lock):
                 return compile_for(signature)
-            except OSError:  # a full disk: the code is compiled, though it could not be kept
-                return compile_for(signature)
+        except OSError:  # a full disk: the code is compiled, though it could not be kept
+            return compile_for(signature)
+        finally:
+            WAITS.append(time.perf_counter() - began)
 
     return compile_alone
 

@@ -125,6 +125,10 @@ class Assembly(Model):
     def cap(self) -> float:
         return self.max_total or np.inf
 
+    def cost(self, n_species: int, t_end: float) -> tuple[float, int]:
+        size = max(self.n_founders, min(self.cap / 2000, t_end / self.lull))
+        return 5e-9 * t_end * size * (1 + self.connectivity), int(size + t_end / self.lull)
+
     def food_web(self, seed: Seed = None) -> Community:
         """The founders."""
         rng, effects, founders = random_stream(seed), _NO_EFFECTS, []

@@ -79,6 +79,10 @@ class Model(Settings):
         """This model with any random parameters drawn, for one run."""
         return self
 
+    def cost(self, n_species: int, t_end: float) -> tuple[float, int]:
+        """For a scheduler: roughly the seconds of a run, and the values in one sample of it."""
+        return (0.02 + 1e-5 * n_species**2) * min(max(t_end / 4000, 0.1), 25), n_species
+
     def web_filter(self) -> "Renewability | None":
         """What a generated web must meet, or be drawn again."""
         return None

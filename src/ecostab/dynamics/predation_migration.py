@@ -104,6 +104,10 @@ class PredationMigration(Model):
             optimum = rng.uniform(conditions.min(), conditions.max(), web.n_species)
         return self.model_copy(update={"landscape": landscape, "optimum": optimum})
 
+    def cost(self, n_species: int, t_end: float) -> tuple[float, int]:
+        turns = t_end * self.landscape.capacities.sum()
+        return turns * (1e-7 + 2e-9 * n_species), n_species * (self.landscape.n_patches + 2)
+
     def rules(self, web: FoodWeb) -> Rules:
         consumer, prey = np.nonzero(_diets(web).T)
         return Rules(

@@ -57,7 +57,9 @@ def simulate(
     )
     check_sizes(simulation, web.n_species)
     check_sizes(model, web.n_species)
-    record = model.realised(web, rng).run(web, simulation, _times(times, simulation.t_end), rng)
+    record = model.realised(web, rng).run(
+        web, simulation, sampling_times(times, simulation.t_end), rng
+    )
     return as_dataset(web, model, record)
 
 
@@ -101,7 +103,7 @@ def _blank(
     return xr.Dataset(variables, {"species": list(names)})
 
 
-def _times(times: ArrayLike | None, t_end: float) -> Floats:
+def sampling_times(times: ArrayLike | None, t_end: float) -> Floats:
     samples = np.atleast_1d(finite_array([] if times is None else times, "times"))
     if samples.ndim > 1 or ((samples < 0) | (samples > t_end)).any():
         raise InputError(f"must be a list of times from 0 to t_end, which is {t_end:g}.", "times")

@@ -147,6 +147,10 @@ class BirdPatches(Model):
         realised._drawn = equations, coupling
         return realised
 
+    def cost(self, n_species: int, t_end: float) -> tuple[float, int]:
+        size = self.landscape.n_patches
+        return 1e-5 * t_end * size * (1 + size / 100), n_species * (size + 1)
+
     def start(self, rng: np.random.Generator) -> Floats:
         """[patch, population]"""
         return rng.uniform(0.5, 2, (self.landscape.n_patches, 4))

@@ -54,7 +54,7 @@ def draw_mean_field(in_time: pd.DataFrame, mean_convergence: pd.DataFrame) -> Pl
         "grazer and predator, from the top down. (b) The five commonest species of one web of 15. "
         "(c) The mean distance between the two at a late moment. The general equation lets all act "
         "at once, and so keeps a small error; taking the turns in batches removes it. "
-        f"{_sampling(mean_convergence)}",
+        f"Geometric {_sampling(mean_convergence).lower()}",
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from ecostab.figures.style import absent, themed
-from ecostab.studies.registry import STUDIES
+from ecostab.studies.registry import study_of
 from ecostab.studies.study import NOT_RUN
 
 
@@ -18,7 +18,7 @@ def draw_paper(paper: str, tables: Mapping[str, pd.DataFrame], folder: Path) -> 
 
     It can do without a table whose argument has a default.
     """
-    for name, module in STUDIES[paper].figures.items():
+    for name, module in study_of(paper).figures.items():
         draw = getattr(import_module(f"ecostab.figures.{module}"), f"draw_{name}")
         at_hand, reasons = {}, []
         for table, argument in inspect.signature(draw).parameters.items():

@@ -54,11 +54,14 @@ class Plate(NamedTuple):
         with whole_file(stem.with_suffix(".txt")) as path:
             path.write_text(f"{self.caption}\n", "utf-8")
         lines = textwrap.fill(self.caption, int(17.5 * self.figure.get_figwidth()))
-        self.figure.text(
+        caption = self.figure.text(
             0.01, -0.01, lines, va="top", fontsize=7.5, color="#333333", linespacing=1.4
         )
+        # The report sets captions as text, and so needs to know how much to cut off.
+        inches = caption.get_window_extent().height / self.figure.dpi + 0.11
         with whole_file(stem.with_suffix(".png")) as path:
-            self.figure.savefig(path, dpi=200, bbox_inches="tight")
+            about = {"Caption pixels": str(round(200 * inches))}
+            self.figure.savefig(path, dpi=200, bbox_inches="tight", metadata=about)
 
 
 def panels(
@@ -127,7 +130,7 @@ def by_category(ax: Axes, groups: dict[str, pd.DataFrame], axis: str, name: str)
         offset = (series - (len(groups) - 1) / 2) * 0.6 / len(groups)
         x = [levels.index(level) + offset for level in group[axis]]
         intervals(ax, x, group, name, series, linestyle="none", label=label)
-    ax.set_xticks(range(len(levels)), [str(level) for level in levels])
+    ax.set_xticks(range(len(levels)), [short(level) for level in levels])
     ax.set_xlim(-0.5, len(levels) - 0.5)
 
 
@@ -156,6 +159,11 @@ def sampling(*summaries: pd.DataFrame) -> str:
     return f"Means of {span(cells['n_ok'])} runs, with 95% confidence intervals. " + (
         f"{failed} failed runs are left out." if failed else "No run failed."
     )
+
+
+def short(name: object, most: int = 28) -> str:
+    text = f"{name:g}" if isinstance(name, float) else str(name)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def absent(reason: str) -> Plate:

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from ecostab.figures.style import (
     COLOURS,
     PERSISTENCE,
+    WIDTH,
     Plate,
     absent,
     by_category,
@@ -14,6 +15,7 @@ from ecostab.figures.style import (
     panels,
     sampling,
     shared_legend,
+    short,
     themed,
 )
 
@@ -37,10 +39,7 @@ def summary_figure(cells: pd.DataFrame, own: dict[str, str] | None = None) -> Pl
     )
     if cells[list(outcomes)].isna().all(axis=None):
         return absent(f"every run failed ({cells['failures'].iloc[0]} in the first cell)")
-    axes_of_sweep = list(cells.columns[1 : cells.columns.get_loc("web")])
-    if not axes_of_sweep or cells.duplicated(axes_of_sweep).any():
-        axes_of_sweep.append("web")
-    along, *others = sorted(axes_of_sweep, key=lambda axis: -cells[axis].nunique())
+    along, *others = sweep_axes(cells)
     labels = cells[others].apply(_label, axis=1) if others else pd.Series("", cells.index)
     series = list(cells.groupby(labels, sort=False))
     rows = [dict(series[i : i + len(COLOURS)]) for i in range(0, len(series), len(COLOURS))]
@@ -49,9 +48,9 @@ def summary_figure(cells: pd.DataFrame, own: dict[str, str] | None = None) -> Pl
     for i, ax in enumerate(axes):
         row, column = divmod(i, len(outcomes))
         name = list(outcomes)[column]
-        _plot(ax, rows[row], along, name)
+        along_axis(ax, rows[row], along, name)
         ax.set(xlabel=along, ylabel=outcomes[name])
-        if not cells[name].max() > 1:
+        if not cells[name].max() > 1 and name != "initial_mean_trophic_level":
             ax.set_ylim(-0.03, 1.03)
         if others and len(rows) > 1 and column == len(outcomes) - 1:
             ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -61,19 +60,25 @@ def summary_figure(cells: pd.DataFrame, own: dict[str, str] | None = None) -> Pl
     return Plate(figure, f"The outcome of each cell of the sweep. {sampling(cells)}{cut}")
 
 
+def sweep_axes(cells: pd.DataFrame) -> list[str]:
+    """Those that tell the cells apart, with the most levels first."""
+    axes = list(cells.columns[1 : cells.columns.get_loc("web")])
+    if not axes or cells.duplicated(axes).any():
+        axes.append("web")
+    return sorted(axes, key=lambda axis: -cells[axis].nunique())
+
+
 def _label(cell: pd.Series) -> str:
-    return ", ".join(
-        f"{axis} = {value:g}" if isinstance(value, float) else f"{axis} = {value}"
-        for axis, value in cell.items()
-    )
+    return ", ".join(f"{axis} = {short(value)}" for axis, value in cell.items())
 
 
-def _plot(ax: Axes, groups: dict[str, pd.DataFrame], along: str, name: str) -> None:
+def along_axis(ax: Axes, groups: dict[str, pd.DataFrame], along: str, name: str) -> None:
     x = pd.concat(groups.values())[along]
     if pd.api.types.is_bool_dtype(x) or not pd.api.types.is_numeric_dtype(x):
         by_category(ax, groups, along, name)
-        if x.drop_duplicates().astype(str).str.len().sum() > 35:
-            ax.tick_params(axis="x", labelrotation=90, labelsize=min(7, 180 / x.nunique()))
+        width = ax.get_position().width * WIDTH
+        if x.nunique() * x.map(short).str.len().max() > 13 * width:
+            ax.tick_params(axis="x", labelrotation=90, labelsize=min(7, 60 * width / x.nunique()))
         return
     for series, (label, group) in enumerate(groups.items()):
         group = group.sort_values(along)

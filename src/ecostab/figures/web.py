@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError
-from ecostab.figures.style import COLOURS, GREY, WIDTH, themed
+from ecostab.figures.style import COLOURS, GREY, WIDTH, short, themed
 from ecostab.figures.web_layout import across
 from ecostab.topology.levels import prey_averaged
 from ecostab.webs.food_web import FoodWeb, default_names
@@ -56,7 +56,7 @@ def web_figure(web: FoodWeb, key: bool) -> Figure:
         n_rows = -(-web.n_species // n_columns)
         for i, name in enumerate(web.names):
             column, row = divmod(i, n_rows)
-            label = f"{i}  {name if len(name) <= 27 else name[:26] + '…'}"
+            label = f"{i}  {short(name, 27)}"
             figure.text(
                 0.02 + column / n_columns, (key_height - _LINE * (row + 1)) / total, label, size=6.5
             )

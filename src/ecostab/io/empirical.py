@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
-
 from ecostab.io.r_data import read_r_data
+from ecostab.io.web_files import ReadingOptions, reading_of
 from ecostab.webs.food_web import FoodWeb, adjacency_of
 
 _COMPILATION = "webGRAPHS.Rdata"
@@ -71,12 +70,9 @@ def _ythan(path: Path) -> dict[str, FoodWeb]:
 
 
 def _polar(path: Path) -> dict[str, FoodWeb]:
-    """Pajek text, with arcs from resource to consumer."""
-    vertices, arcs = path.read_text(encoding="latin-1").split("*Arcs")
-    names = [line.split(maxsplit=1)[1] for line in vertices.strip().splitlines()[1:]]
-    resources, consumers = np.array(arcs.split(), int).reshape(-1, 2).T - 1
-    names = [" ".join(name.replace("_", " ").split()) for name in names]
-    return {path.stem.lower(): FoodWeb(adjacency_of(len(names), resources, consumers), names)}
+    web = reading_of(path, ReadingOptions(orientation="resource-first")).web
+    names = [" ".join(name.replace("_", " ").split()) for name in web.names]
+    return {path.stem.lower(): FoodWeb(web.adjacency, names)}
 
 
 CONVERTERS: dict[str, Callable[[Path], dict[str, FoodWeb]]] = {

@@ -2,14 +2,13 @@
 
 import re
 import warnings
-from pathlib import Path
 
 import numpy as np
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import InputError, suggest
 from ecostab.io.files import PathLike
-from ecostab.io.tables import Row, Table, read_delimited, without_notes
+from ecostab.io.tables import Row, Table, named_table, read_cells, without_notes
 from ecostab.webs.field_table import TRAITS, FieldTable
 
 _KINDS = ("consumer", "detritus", "basal")
@@ -20,11 +19,11 @@ class LeftOutWarning(UserWarning):
 
 
 def read_field_table(folder: PathLike) -> FieldTable:
-    """The web of a folder's ``groups.csv`` and ``links.csv``.
+    """The web of a folder's ``groups.csv`` and ``links.csv``, or of a workbook's two such sheets.
 
     Groups with no biomass, and detritus that nothing eats, are left out with a warning.
     """
-    groups = read_delimited(Path(folder, "groups.csv"))
+    groups = named_table(folder, "groups")
     records = groups.records(["group", "kind", *TRAITS], [])
     names, kinds = _names_and_kinds(groups, records)
     traits = {
@@ -33,7 +32,7 @@ def read_field_table(folder: PathLike) -> FieldTable:
         )
         for trait in TRAITS
     }
-    preference = _preferences(read_delimited(Path(folder, "links.csv")), names)
+    preference = _preferences(named_table(folder, "links"), names)
     for (row, _), name, kind, feeds in zip(
         records, names, kinds, preference.sum(axis=0) > 0, strict=True
     ):
@@ -102,9 +101,9 @@ def _preferences(links: Table, names: list[str]) -> Floats:
     return np.nan_to_num(preference)
 
 
-def read_matrix(path: PathLike) -> tuple[Floats, list[str] | None]:
+def read_matrix(path: PathLike, sheet: str | None = None) -> tuple[Floats, list[str] | None]:
     """A square matrix, and its groups' names if it has a header row or a column of labels."""
-    table = read_delimited(path)
+    table = read_cells(path, sheet)
     rows = without_notes(table.rows)
     first = rows[0].cells
     has_header = not first[0] or all(table.parse(cell) is None for cell in first)

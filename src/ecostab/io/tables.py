@@ -1,19 +1,23 @@
-"""Delimited text as people save it, read into cells that remember their line."""
+"""Tables as people save them, read into cells that remember their line."""
 
-import codecs
 import csv
 import io
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from ecostab.base.errors import InputError, suggest
 from ecostab.io.files import PathLike
+from ecostab.io.spreadsheet import sheet_rows
+from ecostab.io.text import MAX_SPECIES, check_species, decode, read_bytes, tidy
 
-_MAX_BYTES = 200_000_000
-_MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}
+MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_WITH_COMMA = re.compile(r"[+−-]?\d*,\d+([eE][+-]?\d+)?")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 class Row(NamedTuple):
@@ -24,25 +28,26 @@ class Row(NamedTuple):
 class Table(NamedTuple):
     path: str
     rows: list[Row]  # with no empty row or trailing empty column
-    decimal_comma: bool
+    is_comma_clear: bool  # whether a comma within a number can only mark decimals
+    notes: list[str]  # what had to be guessed or passed over; readers add to it
 
     def error(self, row: Row, problem: str) -> InputError:
         return InputError(problem, f"{self.path}, line {row.line}")
 
     def parse(self, cell: str) -> float | None:
         """The number in a cell, or None if it holds anything else."""
-        text = cell.replace("\N{MINUS SIGN}", "-")
-        if self.decimal_comma:
-            text = text.replace(",", ".")
-        is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text)
-        return float(text) if is_number else None
+        text = cell.replace("\N{MINUS SIGN}", "-").replace(",", ".")
+        return float(text) if _NUMBER.fullmatch(text) else None
 
     def number(self, row: Row, cell: str, what: str, may_lack: bool = False) -> float:
-        if may_lack and cell.lower() in _MISSING:
+        if may_lack and cell.lower() in MISSING:
             return math.nan
         if (value := self.parse(cell)) is None:
             remedy = "Write it in plain digits, with one decimal mark and no unit."
             raise self.error(row, f"{what} is {cell!r}, which is not a number. {remedy}")
+        if "," in cell and not self.is_comma_clear:
+            problem = f"holds {cell!r}, where a comma could mark decimals or thousands."
+            raise self.error(row, f"{problem} Use a decimal point, and no thousands mark.")
         return value
 
     def records(self, needed: list[str], optional: list[str]) -> list[tuple[Row, dict[str, str]]]:
@@ -82,58 +87,82 @@ def without_notes(rows: list[Row]) -> list[Row]:
     return rows[wide[0] : wide[-1] + 1] if wide else rows
 
 
-def read_delimited(path: PathLike) -> Table:
-    lines = _text(Path(path))
-    delimiter = max("\t;|,", key=lambda mark: _regularity(lines, mark))
-    if not _regularity(lines, delimiter):
-        delimiter, lines = " ", re.sub(r"(?m)^[ \t]+", "", lines)
+def read_cells(path: PathLike, sheet: str | None = None, encoding: str | None = None) -> Table:
+    """Delimited text or an xlsx sheet, told apart by their content."""
+    raw, name = read_bytes(Path(path)), str(path)
+    if raw.startswith(b"PK\x03\x04"):
+        return table_of(sheet_rows(raw, name, sheet), name)
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is an old or locked Excel file. Save it as xlsx or CSV.", name)
+    if sheet is not None:
+        raise InputError("is not a workbook, and so has no sheets. Leave `sheet` out.", name)
+    text, notes = decode(raw, name, encoding)
+    return table_of(_delimited_rows(text, name), name, notes)
+
+
+def named_table(place: PathLike, name: str) -> Table:
+    """One of several tables that belong together: a file of a folder, or a sheet of a workbook."""
+    if Path(place).is_file():
+        return read_cells(place, sheet=name)
+    return read_cells(table_file(Path(place), name) or Path(place, f"{name}.csv"))
+
+
+def table_file(folder: Path, name: str) -> Path | None:
+    files = {file.name.lower(): file for file in folder.glob("*")}
+    found = [files[name + suffix] for suffix in _SUFFIXES if name + suffix in files]
+    if len(found) > 1:
+        raise InputError(f"has both {found[0].name} and {found[1].name}. Keep one.", str(folder))
+    return found[0] if found else None
+
+
+def table_of(lines: Iterable[tuple[int, list[str]]], path: str, notes: Iterable[str] = ()) -> Table:
+    rows, tidied = [], {"": ""}  # a matrix has few different cells, so each is tidied once
+    for line, raw in lines:
+        tidied.update((cell, tidy(cell)) for cell in set(raw).difference(tidied))
+        cells = list(map(tidied.__getitem__, raw))
+        while cells and not cells[-1]:
+            cells.pop()
+        if len(cells) > MAX_SPECIES + 10:
+            check_species(len(cells), path)
+        if cells:
+            rows.append(Row(line, cells))
+    if not rows:
+        raise InputError("is empty. Give a table.", path)
+    return Table(path, rows, _is_comma_clear(set(tidied.values())), list(notes))
+
+
+def _delimited_rows(text: str, path: str) -> Iterator[tuple[int, list[str]]]:
+    text = re.sub(r"\A\"?sep=.\"?[,;\t]*\n", "\n", text)
+    sample = [re.sub(r'"[^"]*"', "x", line) for line in text[:2_000_000].split("\n")[:400]]
+    regularity = {mark: _regularity(line.count(mark) for line in sample) for mark in "\t;|,"}
+    delimiter = max(regularity, key=regularity.__getitem__)
+    # Spaces part the cells only where no mark does, outside a title or a note.
+    unmarked = _regularity(
+        len(line.split()) - 1 for line in sample if line.strip() and delimiter not in line
+    )
+    if not regularity[delimiter] or unmarked > max(2, regularity[delimiter]):
+        delimiter, text = " ", re.sub(r"(?m)^ +", "", text.replace("\t", " "))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        reader = csv.reader(
-            io.StringIO(lines, newline=None), delimiter=delimiter, skipinitialspace=True
-        )
-        rows = [
-            Row(reader.line_num, [" ".join(cell.split()) for cell in cells]) for cells in reader
-        ]
+        line = 0
+        for cells in reader:
+            if reader.line_num > line + 1 and any(
+                cell.count(delimiter) and "\n" in cell for cell in cells
+            ):
+                problem = "opens a quotation that runs on over later rows. Close it, or remove it."
+                raise InputError(problem, f"{path}, line {line + 1}")
+            yield (line := reader.line_num), cells
     except csv.Error as error:
-        raise InputError(f"is not a table ({error}). Save it as CSV.", str(path)) from None
-    for row in rows:
-        while row.cells and not row.cells[-1]:
-            row.cells.pop()
-    if not (rows := [row for row in rows if row.cells]):
-        raise InputError("is empty. Give a table.", str(path))
-    return Table(str(path), rows, _has_decimal_commas(rows, str(path)))
+        raise InputError(f"is not a table ({error}). Save it as CSV.", path) from None
 
 
-def _text(path: Path) -> str:
-    try:
-        if path.stat().st_size > _MAX_BYTES:
-            raise InputError(f"is over {_MAX_BYTES // 10**6} MB. Is it the right file?", str(path))
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}). Check the path.", str(path)) from None
-    is_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = raw.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")  # Excel's; a wrong guess can only garble a name
-    if "\0" in text:
-        raise InputError("is not a text file. Save it as CSV.", str(path))
-    return re.sub(r"\A\"?sep=.\"?\r?\n", "\n", text)
+def _regularity(marks_by_line: Iterable[int]) -> int:
+    """On how many lines a mark comes equally often."""
+    return max(Counter(filter(None, marks_by_line)).values(), default=0)
 
 
-def _regularity(text: str, mark: str) -> int:
-    """On how many lines the mark comes equally often."""
-    lines = [re.sub(r'"[^"]*"', "", line) for line in text.splitlines()[:200]]
-    counts = Counter(line.count(mark) for line in lines if mark in line)
-    return max(counts.values(), default=0)
-
-
-def _has_decimal_commas(rows: list[Row], path: str) -> bool:
-    cells = [cell for row in rows for cell in row.cells]
-    commas = [cell for cell in cells if re.fullmatch(r"[+−-]?\d*,\d+([eE][+-]?\d+)?", cell)]
-    has_points = any(re.fullmatch(r"[+−-]?\d*\.\d+([eE][+-]?\d+)?", cell) for cell in cells)
+def _is_comma_clear(cells: set[str]) -> bool:
+    commas = [cell for cell in cells if _WITH_COMMA.fullmatch(cell)]
+    has_points = any("." in cell and _NUMBER.fullmatch(cell.lstrip("−")) for cell in cells)
     could_be_thousands = all(re.fullmatch(r"[+−-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas)
-    if commas and (has_points or could_be_thousands):
-        problem = f"holds {commas[0]!r}, where a comma could mark decimals or thousands."
-        raise InputError(f"{problem} Use a decimal point, and no thousands mark.", path)
-    return bool(commas)
+    return not (has_points or could_be_thousands)

@@ -12,17 +12,26 @@ from ecostab.pipeline.stages import generate, persist, stability, topology
 
 class Stage(NamedTuple):
     file: str
+    inputs: dict[str, str]  # its function's arguments, and the stages that they come from
     sections: tuple[str, ...]
     variables: Variables  # for `simulate`, a model may add its own
 
 
+_WEBS, _RUNS = {"webs": "generate"}, {"webs": "generate", "runs": "simulate"}
+
 STAGES = {
-    "generate": Stage("webs.nc", ("webs", "web_filter"), generate.VARIABLES | generate.OPTIONAL),
-    "simulate": Stage("runs.nc", ("model", "simulation"), Model.variables),
-    "persist": Stage("persistent.nc", ("model",), persist.VARIABLES),
-    "topology": Stage("topology.nc", ("topology",), topology.VARIABLES),
-    "stability": Stage("stability.nc", ("model", "stability"), stability.VARIABLES),
+    "generate": Stage(
+        "webs.nc", {}, ("webs", "web_filter"), generate.VARIABLES | generate.OPTIONAL
+    ),
+    "simulate": Stage("runs.nc", _WEBS, ("model", "simulation"), Model.variables),
+    "persist": Stage("persistent.nc", _RUNS, ("model",), persist.VARIABLES),
+    "topology": Stage(
+        "topology.nc", _WEBS | {"persistent": "persist"}, ("topology",), topology.VARIABLES
+    ),
+    "stability": Stage("stability.nc", _RUNS, ("model", "stability"), stability.VARIABLES),
 }
+FIGURES = ("web", "summary", "trajectory", "survival", "structure", "projections", "stability")
+TABLES = ("runs.csv", "summary.csv", "measures.csv", "species.csv", "failures.csv")
 
 
 def column_names(models: Collection[type[Model]]) -> set[str]:
@@ -35,4 +44,5 @@ def column_names(models: Collection[type[Model]]) -> set[str]:
         *RAGGED,
         "state",
         "sample",
+        *("measure", "n", "mean", "sd", "low", "high", "n_ok", "n_failed", "failures"),
     }

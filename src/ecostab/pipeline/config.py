@@ -14,6 +14,9 @@ from ecostab.io.files import PROJECT
 from ecostab.io.retrieval import Supply
 from ecostab.pipeline.experiment import Experiment
 
+_RULES = ["all", "retrieve_data", "generate_webs", "simulate_runs", "extract_persistent_webs"]
+_RULES += ["measure_topology", "measure_stability", "gather_claims"]
+
 
 class Config(Settings):
     """The top level of a config file."""
@@ -41,7 +44,13 @@ class Config(Settings):
             if not re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII):
                 problem = "cannot name a folder and a target. Use letters, digits, _ and -."
                 raise InputError(problem).under("experiments", name)
+        kinds = ("collect", "draw", "analyse", "report")
+        targets = ["all", *self.papers, *self.all_experiments]
+        rules = {*_RULES, *(f"{kind}_{target}" for kind in kinds for target in targets)}
         for name in self.experiments:
+            if name in rules:
+                problem = "is the name of one of the workflow's rules. Choose another."
+                raise InputError(problem).under("experiments", name)
             for paper in self.papers:
                 if name == paper or name.removeprefix(f"{paper}_") in self.papers[paper].keys() - {
                     name
@@ -85,12 +94,14 @@ def load_config(given: Mapping[str, Any]) -> Config:
         with keys_under("papers"):
             given["papers"] = _papers(given.get("papers") or {}, default["papers"])
         default.pop("experiments", None)
+        given["experiments"] = given.get("experiments") or {}
     return Config(**default | given)
 
 
 @cache
 def _default() -> dict[str, Any]:
-    return _text_keys(yaml.safe_load((PROJECT / "config/config.yaml").read_text("utf-8")))
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return _text_keys(yaml.load((PROJECT / "config/config.yaml").read_text("utf-8"), loader))
 
 
 def _papers(asked: Any, known: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 """An experiment: webs x model x sweep x replicates, checked cell by cell and cut into chunks."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -10,16 +13,19 @@ from ecostab.base.errors import InputError, keys_under
 from ecostab.base.settings import Count, Settings, check_sizes
 from ecostab.dynamics.model import Model, Simulation, whole_steps
 from ecostab.dynamics.registry import model_from, model_values
-from ecostab.pipeline.catalogue import STAGES, column_names
+from ecostab.io.landscapes import read_landscape
+from ecostab.pipeline.catalogue import FIGURES, STAGES, column_names
 from ecostab.pipeline.chunk import Chunk
-from ecostab.pipeline.sources import Published, WebSource, web_source
+from ecostab.pipeline.sources import OwnFile, WebSource, web_source
+from ecostab.pipeline.sources.published import Published
 from ecostab.pipeline.stages.stability import Stability
 from ecostab.pipeline.stages.topology import Topology
-from ecostab.pipeline.sweep import Label, Level, changed, combinations
+from ecostab.pipeline.sweep import Label, Level, changed, combinations, n_cells
 from ecostab.webs.field_table import MatrixWeb
 from ecostab.webs.food_web import default_names
 
 _MAX_RUNS = 100_000_000
+_MAX_CHUNKS = 100_000
 
 
 class Cell(Settings):
@@ -40,6 +46,7 @@ class Cell(Settings):
         if not values["model"]:
             return values | {"model": None}
         with keys_under("model"):
+            values = values | {"model": _with_landscape_read(values["model"])}
             model = model_from(values["model"])
         if values["webs"] and model.web_from != "anywhere":
             raise InputError(f"is given, but {model.name} brings its own. Leave it out.", "webs")
@@ -64,7 +71,9 @@ class Cell(Settings):
 
     @model_validator(mode="after")
     def _parts_suit_each_other(self) -> Self:
-        for webs in self.webs.each():
+        with keys_under("webs"):
+            each = self.webs.each()
+        for webs in each:
             if self.model and not issubclass(webs.yields, self.model.needs):
                 problem = f"{webs.identity} has no biomasses, which {self.model.name} needs."
                 raise InputError(f"{problem} Use a field table.", "webs")
@@ -74,11 +83,24 @@ class Cell(Settings):
         if self.model and self.model.is_map:
             with keys_under("simulation"):
                 whole_steps(self.simulation, np.empty(0))
-        if self.model and self.webs.fixed_size:
+        if self.model and len(each) == 1 and each[0].fixed_size:
             for key in ("model", "simulation"):
                 with keys_under(key):
-                    check_sizes(getattr(self, key), self.webs.fixed_size)
+                    check_sizes(getattr(self, key), each[0].fixed_size)
         return self
+
+
+def _with_landscape_read(model: Any) -> Any:
+    """A landscape's files become settings, so that they are stored, and an edit is noticed."""
+    landscape = model.get("landscape") if isinstance(model, dict) else None
+    if not (isinstance(landscape, dict) and "path" in landscape):
+        return model
+    changes = dict(landscape)
+    try:
+        read = read_landscape(Path(str(changes.pop("path"))).expanduser())
+    except InputError as error:
+        raise InputError(str(error), "landscape.path") from None
+    return model | {"landscape": read.model_dump() | changes}
 
 
 class Point(NamedTuple):
@@ -89,6 +111,8 @@ class Point(NamedTuple):
 class Experiment(Settings):
     """Every combination of the sweep is a cell, and each cell is run `replicates` times."""
 
+    description: str = ""
+    """Any words of yours, for the report."""
     webs: dict[str, Any] = {}  # noqa: RUF012
     """The source of webs. Some models bring their own."""
     model: dict[str, Any] = {}  # noqa: RUF012
@@ -110,10 +134,16 @@ class Experiment(Settings):
 
     @model_validator(mode="after")
     def _runnable(self) -> Self:
-        if self.n_runs > _MAX_RUNS:
-            raise InputError(
-                f"gives {self.n_runs:,} runs; the limit is {_MAX_RUNS:,}. Lower it.", "replicates"
+        with keys_under("sweep"):  # before any cell is built, so that the refusal is quick
+            n_runs = n_cells(self.sweep) * self.replicates
+        if (n_runs := n_runs if n_runs > _MAX_RUNS else self.n_runs) > _MAX_RUNS:
+            problem = f"gives {n_runs:,} runs; the limit is {_MAX_RUNS:,}. Lower it."
+            raise InputError(problem, "replicates")
+        if (n_chunks := -(-self.n_runs // self.chunk_size)) > _MAX_CHUNKS:
+            problem = (
+                f"cuts {self.n_runs:,} runs into {n_chunks:,} jobs; the limit is {_MAX_CHUNKS:,}."
             )
+            raise InputError(f"{problem} Raise it.", "chunk_size")
         if len({point.cell.model is None for point in self.points}) > 1:
             raise InputError("gives some cells a model and others none. Split it.", "sweep")
         for axis in self.sweep.keys() & column_names(self.models):
@@ -152,9 +182,11 @@ class Experiment(Settings):
     def n_runs(self) -> int:
         return len(self.points) * self.replicates
 
-    @property
-    def n_chunks(self) -> int:
-        return -(-self.n_runs // self.chunk_size)
+    def spans(self, earlier_ends: Sequence[int] = ()) -> list[range]:
+        """Each chunk's runs. The chunks of an earlier, smaller run are kept as they were cut."""
+        ends = [0, *(end for end in earlier_ends if end <= self.n_runs)]
+        ends += [*range(ends[-1], self.n_runs, self.chunk_size)[1:], self.n_runs]
+        return [range(first, end) for first, end in pairwise(ends) if first < end]
 
     @property
     def shortest_run(self) -> float:
@@ -175,6 +207,11 @@ class Experiment(Settings):
         return {name: label for model in self.models for name, label in model.outcomes.items()}
 
     @cached_property
+    def fixed_cells(self) -> list[int]:
+        """Those whose replicates all have one web."""
+        return [i for i, (_, cell) in enumerate(self.points) if not cell.webs.is_drawn]
+
+    @cached_property
     def needs_data(self) -> bool:
         return any(isinstance(point.cell.webs, Published) for point in self.points)
 
@@ -183,14 +220,46 @@ class Experiment(Settings):
         """Each cell's settings as plain data, with every default written out."""
         return [point.cell.model_dump(mode="json") for point in self.points]
 
-    def chunk(self, number: int, stage: str, seed: int) -> Chunk:
+    def record(self, seed: int) -> dict[str, Any]:
+        """What is stored with the results: enough to make any run again."""
+        return {
+            "seed": seed,
+            "experiment": self.model_dump(mode="json", exclude={"description"}),
+            "labels": [point.labels for point in self.points],
+            "cells": self.cell_values,
+            "outcomes": self.outcomes,
+            "fixed_cells": self.fixed_cells,
+        }
+
+    @property
+    def reading_notes(self) -> list[str]:
+        """What was assumed or passed over in reading the user's files."""
+        files = {w.path[0]: w for _, cell in self.points if isinstance(w := cell.webs, OwnFile)}
+        readings = {Path(path).name: source.reading for path, source in files.items()}
+        return [f"{name}: {note}" for name, each in readings.items() for note in each.doubts]
+
+    @property
+    def figures(self) -> list[str]:
+        """The default figures that suit it."""
+        has_one_web = len({self.points[cell].cell.webs.identity for cell in self.fixed_cells}) == 1
+        suits = {
+            "web": has_one_web,
+            "summary": True,
+            "trajectory": self.models and self.points[0].cell.simulation.samples > 1,
+            "survival": has_one_web and self.models,
+            "structure": "topology" in self.stages,
+            "projections": has_one_web and "topology" in self.stages,
+            "stability": "stability" in self.stages,
+        }
+        return [name for name in FIGURES if suits[name]]
+
+    def chunk(self, runs: range, stage: str, seed: int) -> Chunk:
         """A chunk with this stage's settings alone, so that no other setting can rerun it."""
-        first, n_cells = number * self.chunk_size, len(self.points)
-        n_runs = min(self.chunk_size, self.n_runs - first)
+        first, n_runs, n_points = runs.start, len(runs), len(self.points)
         cells = [
-            self.cell_values[run % n_cells] for run in range(first, first + min(n_runs, n_cells))
+            self.cell_values[run % n_points] for run in range(first, first + min(n_runs, n_points))
         ]
         sections = STAGES[stage].sections
         return Chunk(
-            seed, first, n_runs, n_cells, [{s: cell[s] for s in sections} for cell in cells]
+            seed, first, n_runs, n_points, [{s: cell[s] for s in sections} for cell in cells]
         )

@@ -1,9 +1,10 @@
-"""What every workflow script shares: its log, its provenance and its chunk.
+"""What every workflow script shares: its log, its stamp, its provenance and its chunk.
 
 Nothing heavy is imported up here, since the job may yet be handed to a warm process.
 """
 
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,7 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ecostab.base.errors import InputError
+from ecostab.io.files import remove_scratch
 from ecostab.pipeline.chunk import Chunk
+from ecostab.pipeline.freshness import leave_stamp, stamp_file
 from ecostab.pipeline.warm import hand_over
 
 if TYPE_CHECKING:
@@ -20,8 +23,9 @@ if TYPE_CHECKING:
 
 class Job:
     def __init__(self, snakemake: Any) -> None:
-        self.input, self.output = snakemake.input, snakemake.output
-        self.settings, self.code = snakemake.params.settings, snakemake.params.code
+        self.input = {name: paths for name, paths in snakemake.input.items() if name != "trigger"}
+        self.output, step = snakemake.output, snakemake.params.step
+        self.settings, self.code, self.stamp = step["settings"], step["code"], step["stamp"]
 
     @property
     def chunk(self) -> Chunk:
@@ -49,14 +53,32 @@ def running(snakemake: Any) -> Iterator[Job]:
     """Log how the job ends. Bad input gets its one message, with no traceback."""
     hand_over()
     log = Path(snakemake.log[0])
+    job, began = Job(snakemake), time.perf_counter()
     try:
-        yield Job(snakemake)
+        stamp_file(job.output).unlink(missing_ok=True)
+        for path in job.output:
+            remove_scratch(path)
+        yield job
+        leave_stamp(job.output, job.stamp)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         with suppress(OSError):
             log.write_text(f"{error}\n", "utf-8")
         raise SystemExit(2) from None
     except Exception:
-        log.write_text(traceback.format_exc(), "utf-8")
+        with suppress(OSError):
+            log.write_text(traceback.format_exc(), "utf-8")
         raise
-    log.write_text("".join(f"wrote {path}\n" for path in snakemake.output), "utf-8")
+    with suppress(OSError):
+        log.write_text(_usage(time.perf_counter() - began), "utf-8")
+
+
+def _usage(seconds: float) -> str:
+    """Snakemake's benchmark files have the time, but miss the memory of a job that started warm."""
+    jit = sys.modules.get("ecostab.base.jit")
+    waits = sum(jit.WAITS) if jit else 0
+    lines = f"seconds: {seconds:.2f}\ncompiling or loading kernels: {waits:.2f}\n"
+    with suppress(OSError):
+        peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+        lines += f"peak megabytes: {int(peak) // 1024}\n"
+    return lines

@@ -1,19 +1,19 @@
-"""What the Snakefile needs to know: paths, each job's settings, and the closing message."""
+"""What the Snakefile needs to know: each job's files, settings and code."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+import json
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ecostab.base.errors import InputError
 from ecostab.base.fingerprint import fingerprint
 from ecostab.dynamics.registry import model_file
-from ecostab.io import store
-from ecostab.io.files import read_table
-from ecostab.io.ragged import unpack
-from ecostab.pipeline.catalogue import STAGES
+from ecostab.io.files import whole_file
+from ecostab.pipeline.catalogue import STAGES, TABLES
 from ecostab.pipeline.config import Config
-from ecostab.pipeline.stages.generate import NO_DATA
+from ecostab.pipeline.freshness import Step
+from ecostab.pipeline.resources import Need, stage_need
+from ecostab.pipeline.shortfall import retrieval_attempt
 
 
 class Plan:
@@ -21,7 +21,25 @@ class Plan:
         self.config = config
         self.experiments = config.all_experiments
         self.results = Path(config.results_dir).expanduser().as_posix()
-        self.empirical = f"{self.results}/empirical.nc"
+        self.steps: list[Step] = []
+        empirical = f"{self.results}/empirical.nc"
+        settings = {"seed": 0, "attempt": retrieval_attempt(empirical, config.supply)}
+        self.retrieval = self.step([empirical], settings, ["pipeline.stages.retrieve"])
+        self.spans = {name: self._spans(name) for name in self.experiments}
+        self._chunks = {name: self._chunk_steps(name) for name in self.experiments}
+        self.collections = {name: self._collection(name) for name in self.experiments}
+
+    def step(
+        self,
+        outputs: Sequence[str],
+        settings: Any,
+        code: Iterable[str | Path],
+        after: Iterable[Step] = (),
+    ) -> Step:
+        """`code` is the modules of ecostab, and any other files, that the job runs."""
+        sources = (each if isinstance(each, Path) else f"ecostab.{each}" for each in code)
+        self.steps.append(Step(outputs, settings, fingerprint(*sources), after))
+        return self.steps[-1]
 
     def folder(self, experiment: str) -> str:
         return f"{self.results}/experiments/{experiment}"
@@ -30,105 +48,83 @@ class Plan:
         return f"{self.folder(experiment)}/chunks/{chunk}/{STAGES[stage].file}"
 
     def pieces(self, experiment: str) -> dict[str, list[str]]:
-        chunks = range(self.experiments[experiment].n_chunks)
-        return {
-            stage: [self.piece(stage, experiment, chunk) for chunk in chunks]
-            for stage in self.experiments[experiment].stages
-        }
+        chunks = self._chunks[experiment]
+        return {stage: [chunk[stage].outputs[0] for chunk in chunks] for stage in chunks[0]}
 
-    def collected(self, experiment: str) -> list[str]:
-        files = [STAGES[stage].file for stage in self.experiments[experiment].stages]
-        return [f"{self.folder(experiment)}/{file}" for file in (*files, "runs.csv", "summary.csv")]
-
-    def data_for(self, wildcards: Any) -> dict[str, str]:
-        needed = self.experiments[wildcards.experiment].needs_data
-        return {"empirical": self.empirical} if needed else {}
-
-    def if_any(self, **stages: str) -> Callable[[Any], dict[str, str]]:
-        """Inputs from stages that an experiment with no model does not have."""
-
-        def inputs(wildcards: Any) -> dict[str, str]:
-            return {
-                name: self.piece(stage, wildcards.experiment, wildcards.chunk)
-                for name, stage in stages.items()
-                if stage in self.experiments[wildcards.experiment].stages
+    def inputs(self, stage: str) -> Callable[[Any], dict[str, str]]:
+        def of(wildcards: Any) -> dict[str, str]:
+            chunk = self._chunks[wildcards.experiment][int(wildcards.chunk)]
+            before = self._before(wildcards.experiment, stage, chunk)
+            return {name: step.outputs[0] for name, step in before.items()} | {
+                "trigger": chunk[stage].trigger
             }
 
-        return inputs
+        return of
 
-    def stage_settings(self, stage: str) -> Callable[[Any], dict[str, Any]]:
-        def settings(wildcards: Any) -> dict[str, Any]:
-            experiment = self.experiments[wildcards.experiment]
-            return experiment.chunk(int(wildcards.chunk), stage, self.config.seed)._asdict()
+    def params(self, stage: str) -> Callable[[Any], dict[str, Any]]:
+        return lambda w: self._chunks[w.experiment][int(w.chunk)][stage].params
 
-        return settings
+    def need(self, stage: str) -> Callable[[Any], Need]:
+        return lambda w: stage_need(
+            self.experiments[w.experiment], stage, self.spans[w.experiment][int(w.chunk)]
+        )
 
-    def stage_code(self, stage: str) -> Callable[[Any], str]:
-        """The stage's fingerprint, with that of the experiment's models if it runs their code."""
-
-        def code(wildcards: Any) -> str:
-            models = [
-                model_file(model.name)
-                for model in self.experiments[wildcards.experiment].models
-                if "model" in STAGES[stage].sections
-                or (stage == "generate" and model.web_from == "draw")
-            ]
-            return fingerprint(f"ecostab.pipeline.stages.{stage}", "ecostab.io.store", *models)
-
-        return code
-
-    def experiment_settings(self, name: str) -> dict[str, Any]:
-        experiment = self.experiments[name]
+    def _before(self, name: str, stage: str, chunk: dict[str, Step]) -> dict[str, Step]:
+        """By the stage function's arguments."""
+        if stage == "generate":
+            return {"empirical": self.retrieval} if self.experiments[name].needs_data else {}
         return {
-            "seed": self.config.seed,
-            "experiment": experiment.model_dump(mode="json"),
-            "labels": [point.labels for point in experiment.points],
-            "cells": experiment.cell_values,
-            "outcomes": experiment.outcomes,
+            argument: chunk[each]
+            for argument, each in STAGES[stage].inputs.items()
+            if each in chunk
         }
 
-    def retrieval_settings(self) -> dict[str, int]:
-        """Its `attempt` goes up, and so has the rule run again, while missing data might be had."""
-        attempt, missing = self._last_retrieval()
-        supply = self.config.supply
-        is_worth_it = any(supply.may_download or supply.at_hand(file) for file in missing)
-        return {"seed": 0, "attempt": attempt + is_worth_it}
+    def _chunk_steps(self, name: str) -> list[dict[str, Step]]:
+        experiment, chunks = self.experiments[name], []
+        code: dict[str, list[str | Path]] = {}
+        for stage in experiment.stages:
+            code[stage] = [f"pipeline.stages.{stage}", "io.store"]
+            for model in experiment.models:
+                if "model" in STAGES[stage].sections or (
+                    stage == "generate" and model.web_from == "draw"
+                ):
+                    code[stage].append(model_file(model.name))
+        for number, runs in enumerate(self.spans[name]):
+            chunk: dict[str, Step] = {}
+            for stage in experiment.stages:
+                settings = experiment.chunk(runs, stage, self.config.seed)._asdict()
+                after = self._before(name, stage, chunk).values()
+                chunk[stage] = self.step(
+                    [self.piece(stage, name, number)], settings, code[stage], after
+                )
+            chunks.append(chunk)
+        return chunks
 
-    def _last_retrieval(self) -> tuple[int, dict[str, tuple[str, str]]]:
-        if not Path(self.empirical).exists():
-            return 0, {}
-        dataset = store.load(self.empirical)
-        missing = {w["file"]: (w["missing"], w["address"]) for w in unpack(dataset) if w["missing"]}
-        return int(dataset.attrs["attempt"]), missing
+    def _collection(self, name: str) -> Step:
+        experiment = self.experiments[name]
+        files = [*(STAGES[stage].file for stage in experiment.stages), *TABLES]
+        return self.step(
+            [f"{self.folder(name)}/{file}" for file in files],
+            experiment.record(self.config.seed),
+            ["pipeline.collect"],
+            after=[step for chunk in self._chunks[name] for step in chunk.values()],
+        )
 
-    def check_targets(self, rule_names: Iterable[str]) -> None:
-        for name in self.config.experiments.keys() & set(rule_names):
-            problem = "is the name of one of the workflow's rules. Choose another."
-            raise InputError(problem).under("experiments", name)
+    def _spans(self, name: str) -> list[range]:
+        with suppress(OSError, ValueError):
+            layout, ends = json.loads(self._cuts(name).read_bytes())
+            if layout == self._layout(name):
+                return self.experiments[name].spans(ends)
+        return self.experiments[name].spans()
 
-    def closing_message(self) -> str:
-        lines, lacks_data = [], False
-        for name in self.experiments:
-            summary = Path(self.folder(name), "summary.csv")
-            if not summary.exists():
-                continue
-            cells = read_table(summary).dropna(subset="failures")
-            failed: Counter[str] = Counter()
-            for entry in "; ".join(cells["failures"]).split("; ") if len(cells) else ():
-                number, status = entry.split(maxsplit=1)
-                failed[status] += int(number)
-            lacks_data |= bool(failed.pop(NO_DATA, 0))
-            if failed:
-                counts = ", ".join(f"{n} {status}" for status, n in failed.items())
-                lines.append(f"{name}: not every run is ok ({counts}). See its runs.csv.")
-        if lacks_data:
-            lines.append(
-                "Empirical data is missing, so the runs and claims that need it were not run:"
-            )
-            missing = self._last_retrieval()[1]
-            lines += [f"  {file}: {why}. Source: {url}" for file, (why, url) in missing.items()]
-            lines.append(
-                f"To supply it, put the files in {self.config.data_dir}, or set ECOSTAB_MIRROR to "
-                "a folder that has them, or allow downloads. Then run again."
-            )
-        return "\n".join([*lines, f"Results are in {self.results}."])
+    def remember_cuts(self) -> None:
+        """So that more replicates leave even a last, short chunk as it is."""
+        for name, spans in self.spans.items():
+            with whole_file(self._cuts(name)) as scratch:
+                scratch.write_text(json.dumps([self._layout(name), [span.stop for span in spans]]))
+
+    def _cuts(self, name: str) -> Path:
+        return Path(self.folder(name), "chunks/cuts.json")
+
+    def _layout(self, name: str) -> list[int]:
+        return [len(self.experiments[name].points), self.experiments[name].chunk_size]

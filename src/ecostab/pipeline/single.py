@@ -10,6 +10,7 @@ from ecostab.base.errors import InputError, suggest
 from ecostab.base.variables import Record, reasons_text
 from ecostab.dynamics.energy_flux import EnergyFlux
 from ecostab.io.measured import detritus_by_name, read_field_table, read_matrix
+from ecostab.io.spreadsheet import has_sheets
 from ecostab.pipeline.stages.stability import Stability, subject_of
 from ecostab.stability.indicators import INDICATORS, Subject, assess, case_of
 from ecostab.stability.strength import family_of
@@ -37,7 +38,11 @@ class Report(NamedTuple):
 
 
 def stability_report(
-    path: Path, question: dict[str, Any], model: dict[str, Any], fixed: list[str] | None
+    path: Path,
+    question: dict[str, Any],
+    model: dict[str, Any],
+    fixed: list[str] | None,
+    sheet: str | None = None,
 ) -> Report:
     has_frame = question["amplification"] is not None or question["timescale"] is not None
     unasked = set() if has_frame or question["eps"] else {"robust_strength", "robustness_margin"}
@@ -49,7 +54,7 @@ def stability_report(
     if path.name in ("groups.csv", "links.csv"):
         path = path.parent
 
-    if path.is_dir():
+    if path.is_dir() or (sheet is None and has_sheets(path, {"groups", "links"})):
         if fixed:
             raise InputError(
                 "is for a matrix. A field table's `kind` says what is fixed.", "--fixed"
@@ -62,7 +67,7 @@ def stability_report(
         )
         question = question | {"self_limitation": flux.self_limitation, "detritus": flux.detritus}
     else:
-        matrix, labels = read_matrix(path)
+        matrix, labels = read_matrix(path, sheet)
         if model or settings.scaling != "absolute":
             problem = (
                 "is a matrix, but --self-limitation, --detritus and --scaling need a field table."

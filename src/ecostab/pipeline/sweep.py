@@ -17,11 +17,15 @@ class Level(NamedTuple):
     changes: dict[str, Any]  # by dotted key
 
 
+def n_cells(sweep: dict[str, Any]) -> int:
+    if (size := math.prod(len(_levels(*axis)) for axis in sweep.items())) > _MAX_CELLS:
+        raise InputError(f"has {size:,} cells; the limit is {_MAX_CELLS:,}. Use fewer values.")
+    return size
+
+
 def combinations(sweep: dict[str, Any]) -> Iterator[dict[str, Level]]:
     """A level of each axis, for every cell; the last axis varies fastest."""
     axes = {name: _levels(name, axis) for name, axis in sweep.items()}
-    if (size := math.prod(map(len, axes.values()))) > _MAX_CELLS:
-        raise InputError(f"has {size:,} cells; the limit is {_MAX_CELLS:,}. Use fewer values.")
     setter: dict[str, str] = {}
     for name, levels in axes.items():
         for key in {key for level in levels for key in level.changes}:
@@ -32,6 +36,8 @@ def combinations(sweep: dict[str, Any]) -> Iterator[dict[str, Level]]:
 
 def _levels(name: str, axis: Any) -> list[Level]:
     if isinstance(axis, list) and axis:
+        if any(isinstance(value, str) for value in axis):  # YAML reads `off` as false
+            axis = ["off" if value is False else value for value in axis]
         levels = [Level(_label(value), {name: value}) for value in axis]
     elif isinstance(axis, dict) and axis and all(isinstance(v, dict) for v in axis.values()):
         levels = [Level(_label(label), changes) for label, changes in axis.items()]

@@ -198,7 +198,7 @@ def assess(subject: Subject, request: Request) -> tuple[Record, dict[str, str]]:
         if name in request.indicators:
             try:
                 values |= zip(indicator.variables, indicator.measure(subject, request), strict=True)
-            except Undefined as reason:
+            except (Undefined, np.linalg.LinAlgError) as reason:
                 reasons[name] = str(reason)
     return {name: value for name, value in values.items() if np.size(value)}, reasons
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ecostab.dynamics.predation_migration import bray_curtis
 from ecostab.io.ragged import stored_web
-from ecostab.pipeline.summary import Estimate, mean_of, share_of
+from ecostab.pipeline.summary import Estimate, geometric_mean_of, mean_of, share_of
 from ecostab.studies.claims import Finding, NotRun, above, below, every, finding
 from ecostab.studies.statistics import bootstrap, fit_line
 from ecostab.studies.study import Results, Study
@@ -76,7 +76,7 @@ def convergence(results: Results) -> pd.DataFrame:
 def mean_convergence(results: Results) -> pd.DataFrame:
     return pd.DataFrame(
         {"capacity": capacity, "parts": parts, "n_ok": len(runs)}
-        | mean_of(runs["distance"]).columns("distance")
+        | geometric_mean_of(runs["distance"]).columns("distance")
         for (capacity, parts), runs in results.table(convergence).groupby(["capacity", "parts"])
     )
 
@@ -106,7 +106,7 @@ def steady(results: Results) -> pd.DataFrame:
 
 @STUDY.table
 def populations(results: Results) -> pd.DataFrame:
-    """Each surviving population's late means, in the first patch of niche webs and the Arctic web."""
+    """Each survivor's late means, in the first patch of niche webs and of the Arctic web."""
     frames = [_populations(results, "steady", DEFAULT).assign(web="niche")]
     try:
         frames.append(_populations(results, "arctic", {MIGRATION: "informed"}).assign(web="Arctic"))

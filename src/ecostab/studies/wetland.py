@@ -122,7 +122,7 @@ def _gains_from_switching(results: Results, switching: str) -> list[Finding]:
     return findings
 
 
-_GAIN = "The share of runs in which it persists on two or more prey, less that with no switching, is above 0"
+_GAIN = "Its persistence on two or more prey, less that with no switching, is above 0"
 
 
 @STUDY.claim(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecostab.base.arrays import Indices, Mask, square_array
+from ecostab.base.arrays import Floats, Indices, Mask, square_array
 from ecostab.base.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class FoodWeb:
         *,
         producers: ArrayLike | None = None,
     ) -> None:
-        self._adjacency = _links(adjacency)
+        self._adjacency, self._weights = _links(adjacency)
         self._names = None if names is None else _names(names, self.n_species)
         no_prey = without_prey(self._adjacency)
         self._producers = no_prey if producers is None else self._mask(producers, "producers")
@@ -46,6 +46,13 @@ class FoodWeb:
     @property
     def adjacency(self) -> Mask:
         return self._adjacency
+
+    @property
+    def weights(self) -> Floats:
+        """The entries that the web was made from, such as flows. No measure or model uses them."""
+        weights = self._adjacency.astype(float)
+        weights[self._adjacency] = self._weights
+        return weights
 
     @property
     def names(self) -> list[str]:
@@ -74,7 +81,8 @@ class FoodWeb:
         """The species where `keep` is true, and the links among them."""
         keep = self._mask(keep, "keep")
         names = [name for name, kept in zip(self.names, keep, strict=True) if kept]
-        return FoodWeb(self._adjacency[keep][:, keep], names, producers=self._producers[keep])
+        links = self.weights if np.any(self._weights != 1) else self._adjacency
+        return FoodWeb(links[keep][:, keep], names, producers=self._producers[keep])
 
     def lumped(self) -> "FoodWeb":
         """Merge species with the same prey and the same predators into trophic species.
@@ -168,17 +176,17 @@ def first_twins(adjacency: Mask, producers: Mask) -> Indices:
     return np.array([first.setdefault(role.tobytes(), i) for i, role in enumerate(roles)], int)
 
 
-def _links(adjacency: ArrayLike) -> Mask:
+def _links(adjacency: ArrayLike) -> tuple[Mask, Floats | float]:
     is_mask = isinstance(adjacency, np.ndarray) and adjacency.dtype == bool
     if is_mask and np.shape(adjacency) == (len(np.atleast_1d(adjacency)),) * 2:
-        return np.array(adjacency, order="C")  # with no copy in floats, eight times its size
+        return np.array(adjacency, order="C"), 1.0  # with no copy in floats, eight times its size
     weights = square_array(adjacency, "adjacency")
     if (weights < 0).any():
         raise InputError(
             "holds a negative entry. Give 1 where the column eats the row, and 0 elsewhere.",
             "adjacency",
         )
-    return weights > 0
+    return weights > 0, weights[weights > 0]
 
 
 def _names(names: Iterable[object], n_species: int) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from ecostab.io.ragged import (
     web_record,
 )
 from ecostab.io.retrieval import Supply, Unavailable, sources
-from ecostab.pipeline.sources import Retrieved
+from ecostab.pipeline.sources.kinds import Retrieved
 
 VARIABLES = {
     "web": text("the web's name"),

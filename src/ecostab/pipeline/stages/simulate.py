@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError
 from ecostab.base.settings import check_sizes
 from ecostab.base.variables import OK, Record, Variable
@@ -26,7 +27,7 @@ def simulate(chunk: Chunk, webs: xr.Dataset) -> xr.Dataset:
         streams = partial(stream, chunk.seed, web["web"], replicate)
         # Even a failed run has an entry for each species, so that this file lines up with webs.nc.
         unknown = {"final_abundance": np.full(len(web["producer"]), np.nan)}
-        records.append(unknown | _run(web, model, simulation, streams))
+        records.append(unknown | run_one(web, model, simulation, streams))
         variables |= model.variables
     return pack(records, variables)
 
@@ -35,11 +36,12 @@ def _parse(model: Any, simulation: Any) -> tuple[Model, Simulation]:
     return model_from(model), Simulation(**simulation)
 
 
-def _run(
+def run_one(
     stored: Record,
     model: Model,
     simulation: Simulation,
     streams: Callable[[str], np.random.Generator],
+    times: Floats | None = None,
 ) -> Record:
     if stored["web_status"] != OK:
         return {"status": stored["web_status"], "status_reason": stored["web_status_reason"]}
@@ -47,9 +49,11 @@ def _run(
     try:
         check_sizes(model, web.n_species)
         check_sizes(simulation, web.n_species)
-        times = np.linspace(0, simulation.t_end, simulation.samples)
+        times = np.linspace(0, simulation.t_end, simulation.samples) if times is None else times
         return model.realised(web, streams("parameters")).run(
             web, simulation, times, streams("start")
         )
     except InputError as reason:  # the settings do not suit this web, though they may the next
         return {"status": "unsuitable web", "status_reason": str(reason)}
+    except (ArithmeticError, np.linalg.LinAlgError) as error:  # which must not cost the other runs
+        return {"status": "numerical error", "status_reason": repr(error)}

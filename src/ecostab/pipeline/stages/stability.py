@@ -111,7 +111,7 @@ def _of_run(web: FoodWeb, run: Record, model: Model, settings: Stability) -> Rec
     record = {"mean_cv": run["abundance_cv"][alive].mean()} if "abundance_cv" in run else {}
     try:
         point, names, final, of_survivors, limitation = model.linearised(web, run)
-    except Undefined as reason:
+    except (Undefined, np.linalg.LinAlgError) as reason:
         exponent, reasons = _lyapunov(web, run, model, settings)
         return record | {
             **exponent,

@@ -1,0 +1,123 @@
+"""Running the packaged workflow."""
+
+import re
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+
+import yaml
+
+from ecostab.io.config_files import read_config
+from ecostab.io.files import PROJECT, whole_file
+
+CONFIG = "ecostab.yaml"
+_CONFIG_FLAGS = ("--configfile", "--configfiles")
+_PATH_FLAGS = ("--profile", "--workflow-profile", "--stats", "--report-metadata")
+# With any other argument, Snakemake's own output may be what the user is after.
+_QUIET_FLAGS = (*_CONFIG_FLAGS, "--cores", "-c", "--config", "-C")
+
+
+def launch(arguments: list[str], folder: Path = Path(), with_bar: bool = False) -> int:
+    flags = [each.partition("=")[0] for each in arguments if each.startswith("-")]
+    command = [sys.executable, "-m", "snakemake", *_completed(arguments, folder)]
+    command += ["--snakefile", str(PROJECT / "Snakefile")]
+    if not any(re.fullmatch(r"--cores|--jobs|--profile|--executor|-e|-[cj]\w*", f) for f in flags):
+        command += ["--cores", "all"]
+    is_plain = all(flag.rstrip("0123456789") in _QUIET_FLAGS for flag in flags)
+    follow = with_bar or (is_plain and sys.stderr.isatty())
+    pipe = subprocess.PIPE if follow else None
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        stdout=pipe,
+        stderr=subprocess.STDOUT if follow else None,
+        text=True,
+        errors="replace",
+    ) as snakemake:
+        said: list[str] = []
+        with suppress(KeyboardInterrupt):  # Snakemake has it too, and tidies up
+            said = _followed(snakemake.stdout) if snakemake.stdout else []
+            snakemake.wait()
+        code = snakemake.wait()
+    sys.stderr.writelines(_closing(said, code))
+    return code
+
+
+def _completed(arguments: list[str], folder: Path) -> list[str]:
+    """With config files checked and put last, and the name of a packaged profile made its path."""
+    rest: list[str] = []
+    files: list[str] = []
+    flag = ""
+    for argument in chain.from_iterable(map(_parted, arguments)):
+        flag = argument if argument.startswith("-") else flag
+        packaged = PROJECT / "workflow/profiles" / argument
+        if argument in _CONFIG_FLAGS:
+            continue
+        is_config = argument.endswith((".yaml", ".yml", ".json")) and flag not in _PATH_FLAGS
+        if (is_config and "=" not in argument) or (flag in _CONFIG_FLAGS and not files):
+            files.append(argument)
+        elif flag in _CONFIG_FLAGS:  # a target, which Snakemake would take for another file
+            rest.insert(0, argument)
+        elif flag == "--profile" and packaged.is_dir() and not Path(argument).exists():
+            rest.append(str(packaged))
+        else:
+            rest.append(argument)
+    if not files and (folder / CONFIG).exists():
+        files = [CONFIG]
+    return rest + ["--configfile"] * bool(files) + [_readable(file, folder) for file in files]
+
+
+def _parted(argument: str) -> list[str]:
+    flag, _, value = argument.partition("=")
+    return [flag, value] if value and flag in (*_CONFIG_FLAGS, "--profile") else [argument]
+
+
+def _readable(file: str, folder: Path) -> str:
+    """Snakemake reads only plain UTF-8, so it gets a copy of any other file."""
+    config = read_config(folder / file)
+    with suppress(UnicodeError):
+        if not re.search("[\0\ufeff\x1a]", (folder / file).read_text("utf-8")):
+            return file
+    copy = Path(".snakemake/ecostab", Path(file).name)
+    with whole_file(folder / copy) as scratch:
+        scratch.write_text(yaml.safe_dump(config, sort_keys=False))
+    return str(copy)
+
+
+def _followed(lines: Iterable[str]) -> list[str]:
+    """Show Snakemake's progress as a bar, and return the last that it said."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    said: deque[str] = deque(maxlen=300)
+    columns = [*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn()]
+    console = Console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("planning", total=None)
+        for line in lines:
+            said.append(line)
+            if found := re.match(r"(\d+) of (\d+) steps|total +(\d+)", line):
+                bar.update(task, completed=int(found[1] or 0), total=int(found[2] or found[3]))
+            elif found := re.match(r"(?:local)?rule (\w+):", line):
+                bar.update(task, description=f"{found[1].replace('_', ' '):<26.26}")
+    return list(said)
+
+
+def _closing(said: list[str], code: int) -> list[str]:
+    """The closing message; or one of our own errors; or else all that there is."""
+    if code:
+        return [line for line in said if re.match(r"Error(:| in (?!rule|group))", line)] or said[
+            -60:
+        ]
+    ends = [i for i, line in enumerate(said) if re.match(r"\d+ of \d+ steps|Building DAG", line)]
+    return [
+        line
+        for line in said[ends[-1] + 1 if ends else 0 :]
+        if not line.startswith(("Complete log", "Elapsed"))
+    ]

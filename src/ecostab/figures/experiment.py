@@ -1,0 +1,180 @@
+"""The default figures of a user's experiment."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ecostab.base.variables import OK
+from ecostab.figures.one_web import projections_figure, survival_figure, web_plate
+from ecostab.figures.style import (
+    COLOURS,
+    Plate,
+    absent,
+    letter,
+    log_axis,
+    panels,
+    shared_legend,
+    span,
+    themed,
+)
+from ecostab.figures.summary import along_axis, summary_figure, sweep_axes
+from ecostab.io import store
+from ecostab.io.files import read_table
+from ecostab.io.ragged import stored_web
+from ecostab.pipeline.summary import student_margin
+
+_STATES = {
+    "initial": "at the start",
+    "persistent": "survivors",
+    "initial_niche": "niche webs like the start",
+    "persistent_niche": "niche webs like the survivors",
+}
+# The first six that an experiment has are drawn, and after these any others.
+_STRUCTURE = {
+    "basal_fraction": "Basal species (share)",
+    "omnivore_fraction": "Omnivores (share)",
+    "mean_trophic_level": "Mean trophic level",
+    "links_per_species": "Links per species",
+    "predator_clustering": "Clustering, predator graph",
+    "prey_clustering": "Clustering, prey graph",
+}
+_STABILITY = {
+    "resilience": "Resilience (per unit time)",
+    "reactivity": "Reactivity (per unit time)",
+    "max_amplification": "Greatest amplification (times)",
+}
+
+
+@themed()
+def draw_experiment(folder: Path, settings: Mapping[str, Any]) -> None:
+    cells, measures = read_table(folder / "summary.csv"), read_table(folder / "measures.csv")
+    fixed = next(store.records(folder / "webs.nc", settings["fixed_cells"][:1]), None)
+    has_web = fixed is not None and fixed["web_status"] == OK
+    draw = {
+        "summary": lambda: summary_figure(cells, settings["outcomes"]),
+        "structure": lambda: structure_figure(cells, measures),
+        "stability": lambda: stability_figure(cells, measures),
+        "trajectory": lambda: trajectory_figure(folder),
+    }
+    if fixed is not None and has_web:
+        web = stored_web(fixed)
+        draw["web"] = lambda: web_plate(web, fixed["web"])
+        draw["projections"] = lambda: projections_figure(web)
+        draw["survival"] = lambda: survival_figure(web, read_table(folder / "species.csv"))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the report has each name in full
+        for name in settings["figures"]:
+            (draw[name]() if name in draw else absent("there is no web")).save(folder / name)
+
+
+def _pooled(measures: pd.DataFrame, name: str, along: str) -> pd.DataFrame:
+    """The mean over all runs at each level of one axis, with its interval."""
+    cells = measures[measures["measure"] == name]
+    level = cells[along]
+    n = cells["n"].groupby(level, sort=False).sum()
+    mean = (cells["n"] * cells["mean"]).groupby(level, sort=False).sum() / n
+    within = (cells["n"] - 1) * cells["sd"].fillna(0) ** 2
+    squares = (
+        (within + cells["n"] * (cells["mean"] - level.map(mean)) ** 2)
+        .groupby(level, sort=False)
+        .sum()
+    )
+    margin = student_margin(n, np.sqrt(squares / (n - 1).where(n > 1)))
+    table = {"value": mean, "value_low": mean - margin, "value_high": mean + margin, "n": n}
+    return pd.DataFrame(table).rename_axis(along).reset_index()
+
+
+def _pooling(cells: pd.DataFrame, tables: list[pd.DataFrame]) -> str:
+    others = sweep_axes(cells)[1:]
+    over = f", pooled over {' and '.join(others)}" if others else ""
+    left_out = f" {n} failed runs are left out." if (n := cells["n_failed"].sum()) else ""
+    return f"of {span(pd.concat(tables)['n'])} runs{over}, with 95% intervals.{left_out}"
+
+
+def structure_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
+    measured = measures["measure"].str.extract(r"^initial_(?!niche_)(.*)")[0].dropna().unique()
+    names = [
+        *(n for n in _STRUCTURE if n in measured),
+        *(n for n in measured if n not in _STRUCTURE),
+    ][:6]
+    if not names:
+        return absent("no run has a web to describe")
+    columns, along = min(len(names), 3), sweep_axes(cells)[0]
+    tables: list[pd.DataFrame] = []
+    figure, axes = panels(rows := -(-len(names) // columns), columns, 2.5 * rows + 0.3)
+    for ax, name in zip(axes, names, strict=False):
+        groups = {
+            label: _pooled(measures, f"{state}_{name}", along) for state, label in _STATES.items()
+        }
+        groups = {label: table for label, table in groups.items() if len(table)}
+        along_axis(ax, groups, along, "value")
+        ax.set(xlabel=along, ylabel=_STRUCTURE.get(name, name.replace("_", " ").capitalize()))
+        tables += groups.values()
+    for ax in axes[len(names) :]:
+        ax.set_axis_off()
+    letter(axes[: len(names)])
+    shared_legend(figure, *axes)
+    return Plate(
+        figure,
+        f"The structure of the webs. Means {_pooling(cells, tables)} measures.csv has every "
+        "descriptor.",
+    )
+
+
+def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
+    along = sweep_axes(cells)[0]
+    tables = {
+        label: _pooled(measures, f"log10_{name}", along) for name, label in _STABILITY.items()
+    }
+    if not (tables := {label: table for label, table in tables.items() if len(table)}):
+        return absent(
+            "no run has a stable equilibrium with a resilience, reactivity or amplification"
+        )
+    figure, axes = panels(1, len(tables))
+    for ax, (label, table) in zip(axes, tables.items(), strict=True):
+        table[table.filter(like="value").columns] = 10 ** table.filter(like="value").clip(-300, 300)
+        along_axis(ax, {"": table}, along, "value")
+        ax.set(
+            xlabel=along, ylabel=label, ylim=(table["value"].min() / 5, table["value"].max() * 5)
+        )
+        log_axis(ax, "y")
+    letter(axes)
+    return Plate(
+        figure,
+        "How the stable equilibria answer a push: its final rate of decay, its fastest rate of "
+        "growth at first (where it grows at all), and the most that it can grow. Geometric means "
+        f"{_pooling(cells, list(tables.values()))}",
+    )
+
+
+def trajectory_figure(folder: Path) -> Plate:
+    run = next(store.records(folder / "runs.nc", [0]))
+    if not (run.get("abundance", np.zeros(1)) > 0).any():
+        return absent(f"the first run has no trajectory ({run['status']})")
+    figure, (ax,) = panels()
+    for label, colour, chosen in [
+        ("dies out", COLOURS[1], np.isfinite(run["extinction_time"])),
+        ("survives", COLOURS[0], np.isnan(run["extinction_time"])),
+    ]:
+        curves = np.where(run["abundance"] > 0, run["abundance"], np.nan)[chosen]
+        for i, line in enumerate(
+            ax.plot(run["time"], curves.T, color=colour, linewidth=0.7) if len(curves) else []
+        ):
+            line.set_label("" if i else label)
+    top, bottom = np.nanmax(run["abundance"]), run["abundance"][run["abundance"] > 0].min()
+    ax.set(
+        xlabel="Time (model units)",
+        ylabel="Abundance (model units)",
+        ylim=(max(bottom / 2, top * 1e-8), 2 * top),
+    )
+    log_axis(ax, "y")
+    shared_legend(figure, ax)
+    return Plate(
+        figure,
+        f"Each species in the first run, whose status is {run['status']}. `ecostab.rebuild_run` "
+        "gives any other.",
+    )

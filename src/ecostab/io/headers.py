@@ -1,0 +1,61 @@
+"""The words by which a table's headers tell consumers from resources."""
+
+import re
+from typing import Literal
+
+Role = Literal["resource", "consumer", "from", "to"]
+
+_ROLES: dict[Role, str] = {
+    "resource": "resource resources res prey preys food eaten donor host hosts",
+    "consumer": "consumer consumers con cons predator predators pred eater recipient parasite",
+    "from": "from source src",
+    "to": "to target dst dest destination",
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+# What may stand beside a role, the most telling first.
+_FILLERS = [
+    "",
+    "species",
+    "sp",
+    "taxonomy",
+    "taxon",
+    "taxa",
+    "scientific",
+    "latin",
+    "name",
+    "names",
+]
+_FILLERS += ["common", "group", "node", "label", "code", "id", "number", "no", "index", "item"]
+WEIGHT = re.compile(r"(?i)weight|flow|flux|strength|value|preference|proportion|diet|link$|eats$")
+
+
+def words(cell: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][A-Za-z])", " ", cell).lower())
+
+
+def role_of(cell: str) -> tuple[Role, int] | None:
+    """The role of a column, and a rank that is lowest for the likeliest to hold names.
+
+    >>> role_of("con.taxonomy"), role_of("PreyID"), role_of("con.mass"), role_of("prey 1")
+    (('consumer', 3), ('resource', 15), None, None)
+    """
+    found = [cell.lower()] if cell.lower() in _ROLE_OF else words(cell)
+    roles = [_ROLE_OF[word] for word in found if word in _ROLE_OF]
+    rest = [word for word in found if word not in _ROLE_OF]
+    if len(set(roles)) != 1 or not set(rest) <= set(_FILLERS):
+        return None
+    return roles[0], max(map(_FILLERS.index, rest), default=0)
+
+
+def role_of_rows(corner: str) -> Role | None:
+    """From a matrix's corner cell, whose first word is taken to be about the rows.
+
+    >>> role_of_rows("Predator / prey"), role_of_rows("Lake Erie")
+    ('consumer', None)
+    """
+    found = [
+        word for word in words(corner) if word not in (*_FILLERS, "rows", "columns", "by", "x")
+    ]
+    if found and all(_ROLE_OF.get(word) in ("resource", "consumer") for word in found):
+        return _ROLE_OF[found[0]]
+    return None

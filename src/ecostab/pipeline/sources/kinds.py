@@ -1,0 +1,85 @@
+"""What every source of webs has."""
+
+from collections.abc import Mapping
+from typing import Self
+
+import numpy as np
+
+from ecostab.base.settings import Settings
+from ecostab.webs.clean_up import CleanUp, Policy
+from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.generators import niche_web
+
+# Each empirical web, or the reason why it is missing.
+Retrieved = Mapping[str, FoodWeb | str]
+
+
+class WebSource(Settings):
+    """By default, one web that is used as it is."""
+
+    @property
+    def identity(self) -> str:
+        """What, with the replicate and the seed, fixes all of a run's random draws."""
+        raise NotImplementedError
+
+    def make(self, rng: np.random.Generator, retrieved: Retrieved) -> FoodWeb:
+        return self.original(retrieved)
+
+    def original(self, retrieved: Retrieved) -> FoodWeb:
+        """The web, of a source that draws none."""
+        raise NotImplementedError
+
+    @property
+    def policy(self) -> str:
+        return str(CleanUp(isolated="keep", duplicate="keep", unfed="keep"))
+
+    @property
+    def is_drawn(self) -> bool:
+        return False
+
+    @property
+    def fixed_size(self) -> int | None:
+        return None
+
+    @property
+    def yields(self) -> type[FoodWeb]:
+        return FoodWeb
+
+    def each(self) -> list[Self]:
+        """A source for each web that this one names."""
+        return [self]
+
+
+class Observed(WebSource):
+    """A real web, or niche webs like it in its place."""
+
+    lumped: bool = False
+    """Whether to merge species with the same prey and predators."""
+    niche_counterpart: bool = False
+    """Whether to run niche webs of the web's size and connectance in its place."""
+    clean_up: Policy = CleanUp()
+    """The policy for those niche webs."""
+
+    @property
+    def identity(self) -> str:
+        return f"niche like {super().identity}" if self.niche_counterpart else super().identity
+
+    @property
+    def policy(self) -> str:
+        if self.niche_counterpart:
+            return str(self.clean_up)
+        return str(
+            CleanUp(isolated="keep", duplicate="merge" if self.lumped else "keep", unfed="keep")
+        )
+
+    @property
+    def is_drawn(self) -> bool:
+        return self.niche_counterpart
+
+    def make(self, rng: np.random.Generator, retrieved: Retrieved) -> FoodWeb:
+        web = self.original(retrieved)
+        if self.lumped:
+            web = web.lumped()
+        if self.niche_counterpart:
+            return niche_web(web.n_species, web.connectance, rng, clean_up=self.clean_up)
+        return web

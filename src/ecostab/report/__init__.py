@@ -1,0 +1,181 @@
+"""One self-contained page: the claims, and then each paper's and experiment's results."""
+
+import base64
+import io
+import json
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+import yaml
+from PIL import Image
+
+from ecostab.base import VERSION
+from ecostab.io import store
+from ecostab.io.files import PathLike, read_table, whole_file
+from ecostab.pipeline.catalogue import STAGES
+from ecostab.pipeline.shortfall import failure_counts
+
+TEMPLATE = Path(__file__).with_name("report.html.j2")
+_MOST_ROWS = 40
+_MOST_COMPARED = 4  # cells whose every measure is set side by side
+
+
+def write_report(path: PathLike, contents: Mapping[str, Any]) -> None:
+    """`contents` names the papers and experiments, with their folders and figures."""
+    papers = [_paper(**paper) for paper in contents["papers"]]
+    experiments = [_experiment(**each) for each in contents["experiments"]]
+    everything = experiments + [each for paper in papers for each in paper["experiments"]]
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    page = environment.from_string(TEMPLATE.read_text("utf-8")).render(
+        papers=papers,
+        experiments=experiments,
+        verdicts=Counter(claim["verdict"] for paper in papers for claim in paper["claims"]),
+        n_runs=sum(each["n_runs"] for each in everything),
+        n_failed=sum(each["failed"].total() for each in everything),
+        credits=_credits(
+            contents["empirical"], {web for each in everything for web in each["webs"]}
+        ),
+        seed=contents["seed"],
+        version=VERSION,
+    )
+    with whole_file(path) as scratch:
+        scratch.write_text(page, "utf-8")
+
+
+def _paper(
+    name: str,
+    title: str,
+    is_reduced: bool,
+    folder: str,
+    figures: list[str],
+    experiments: list[dict[str, Any]],
+) -> dict[str, Any]:
+    claims = read_table(Path(folder, "tables/claims.csv"), ["published", "interval"]).fillna("")
+    return {
+        "name": name,
+        "title": title,
+        "is_reduced": is_reduced,
+        "claims": claims.assign(figure=[Path(f).stem for f in claims["figure"]]).to_dict("records"),
+        "figures": [_figure(Path(folder, "figures", figure)) for figure in figures],
+        "experiments": [_experiment(**each) for each in experiments],
+    }
+
+
+def _experiment(name: str, folder: str, figures: list[str], notes: list[str]) -> dict[str, Any]:
+    cells, config = (
+        read_table(Path(folder, "summary.csv")),
+        store.config_of(Path(folder, "webs.nc")),
+    )
+    axes = list(cells.columns[1 : cells.columns.get_loc("web") + 1])
+    failures = pd.read_csv(
+        Path(folder, "failures.csv"), nrows=_MOST_ROWS, dtype=str, keep_default_na=False
+    )
+    means = [column for column in cells if f"{column}_low" in cells]
+    shown = cells[[*axes, "n_ok", "n_failed"]].assign(
+        **{n: _estimates(cells[[n, f"{n}_low", f"{n}_high"]]) for n in means}
+    )
+    return {
+        "name": name,
+        "notes": notes,
+        "n_runs": int(cells[["n_ok", "n_failed"]].sum(axis=None)),
+        "n_cells": len(cells),
+        "webs": {web.removeprefix("niche like ") for web in cells["web"]},
+        "figures": [_figure(Path(folder, figure)) for figure in figures],
+        "cells": _table(shown[:_MOST_ROWS]),
+        "measures": _measures(Path(folder), cells, axes)
+        if figures and len(cells) <= _MOST_COMPARED
+        else None,
+        "failed": failure_counts(cells),
+        "failures": _table(failures.drop(columns="cell")),
+        "settings": _as_yaml({key: value for key, value in config["experiment"].items() if value}),
+        "first_cell": _as_yaml(config["cells"][0]),
+    }
+
+
+def _measures(folder: Path, cells: pd.DataFrame, axes: list[str]) -> dict[str, Any] | None:
+    """Every measure of a few cells, side by side."""
+    if (measures := read_table(folder / "measures.csv")).empty:
+        return None
+    measures["text"] = _estimates(measures[["mean", "low", "high"]])
+    table = measures.pivot(index="measure", columns="cell", values="text")
+    table = table.reindex(measures["measure"].unique(), columns=cells["cell"]).fillna("no value")
+    table.columns = [", ".join(map(_text, place)) for place in cells[axes[:-1] or axes].to_numpy()]
+    meanings = {
+        name: each.meaning for stage in STAGES.values() for name, each in stage.variables.items()
+    }
+    bare = table.index.str.replace(r"^(initial|persistent)_(niche_)?", "", regex=True)
+    table.insert(
+        len(table.columns),
+        "meaning",
+        [meanings.get(n, meanings.get(b, "")) for n, b in zip(table.index, bare, strict=True)],
+    )
+    return _table(table.reset_index())
+
+
+def _estimates(table: pd.DataFrame) -> list[str]:
+    def text(mean: float, low: float, high: float) -> str:
+        if pd.isna(mean):
+            return "no value"
+        return (
+            f"{mean:.3g} [{low:.3g}, {high:.3g}]"
+            if high - low > 1e-9 * abs(mean)
+            else f"{mean:.4g}"
+        )
+
+    return [text(*row) for row in table.to_numpy(float)]
+
+
+def _text(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _table(table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "header": list(table),
+        "rows": [list(map(_text, row)) for row in table.itertuples(index=False)],
+    }
+
+
+def _as_yaml(settings: Any) -> str:
+    text = yaml.safe_dump(
+        json.loads(json.dumps(settings)),
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+    )
+    return (
+        text if len(text) < 20_000 else f"{text[:20_000]}\n… (webs.nc has the whole, as `config`)"
+    )
+
+
+def _figure(stem: Path) -> dict[str, Any]:
+    with Image.open(stem.with_suffix(".png")) as image:
+        bare = image.convert("RGB").crop(
+            (0, 0, image.width, image.height - int(image.info["Caption pixels"]))
+        )
+    bare.save(packed := io.BytesIO(), "PNG")
+    return {
+        "name": stem.name,
+        "source": f"data:image/png;base64,{base64.b64encode(packed.getvalue()).decode()}",
+        "size": bare.size,
+        "caption": stem.with_suffix(".txt").read_text("utf-8").strip(),
+    }
+
+
+def _credits(empirical: str | None, used: set[str]) -> list[dict[str, str]]:
+    if not empirical:
+        return []
+    with store.opened(empirical) as stored:
+        webs = pd.DataFrame(
+            {n: stored[n].values for n in ("web", "file", "address", "credit", "missing")}
+        )
+    files = webs[webs["web"].isin(used)].groupby(
+        ["file", "address", "credit", "missing"], sort=False
+    )
+    return files["web"].agg(", ".join).reset_index().to_dict("records")

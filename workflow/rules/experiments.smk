@@ -1,0 +1,55 @@
+# Join each experiment's chunks. Which files there are depends on its model.
+for name, step in plan.collections.items():
+
+    rule:
+        name:
+            f"collect_{name}"
+        input:
+            **plan.pieces(name),
+            trigger=step.trigger,
+        output:
+            step.outputs,
+        params:
+            step=step.params,
+        log:
+            f"{LOGS}/{name}/collect.log",
+        benchmark:
+            f"{LOGS}/{name}/collect.tsv"
+        resources:
+            **asked_for(collection_need(plan.experiments[name])),
+        conda:
+            "../../environment.yml"
+        script:
+            "../scripts/collect_runs.py"
+
+
+# Stage 6 for the user's own experiments: the default figures.
+DRAWINGS = {}
+for name, experiment in plan.config.experiments.items():
+    DRAWINGS[name] = step = plan.step(
+        figure_files(plan.folder(name), experiment.figures),
+        {key: getattr(experiment, key) for key in ("figures", "outcomes", "fixed_cells")},
+        ["figures.experiment"],
+        after=[plan.collections[name]],
+    )
+
+    rule:
+        name:
+            f"draw_{name}"
+        input:
+            results=plan.collections[name].outputs,
+            trigger=step.trigger,
+        output:
+            for_snakemakes_report(step.outputs, name),
+        params:
+            step=step.params,
+        log:
+            f"{LOGS}/{name}/draw.log",
+        benchmark:
+            f"{LOGS}/{name}/draw.tsv"
+        resources:
+            **asked_for(),
+        conda:
+            "../../environment.yml"
+        script:
+            "../scripts/draw_experiment.py"

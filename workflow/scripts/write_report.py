@@ -1,0 +1,6 @@
+from ecostab.pipeline.job import running
+
+with running(snakemake) as job:
+    from ecostab.report import write_report
+
+    write_report(job.output[0], job.settings)
