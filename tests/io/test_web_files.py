@@ -100,6 +100,16 @@ def test_small_tables_are_told_apart(saved, text, size, n_links):
     assert (web.n_species, web.n_links) == (size, n_links)
 
 
+def test_a_line_in_another_encoding_is_named(tmp_path):
+    (tmp_path / "web.csv").write_bytes(EDGES.encode() + "Héron,Otter\n".encode("cp1252"))
+    with pytest.raises(InputError, match="line 6: is not UTF-8"):
+        read_web(tmp_path / "web.csv")
+
+
+def test_weights_are_found_in_any_column(saved):
+    assert read_web(saved("flow,prey,predator\n2.5,a,b\n0,b,c")).weights.sum() == 2.5
+
+
 def test_an_assumed_direction_is_stated_and_can_be_reversed(saved, caplog):
     read_web(saved(EDGES))
     assert not caplog.text
@@ -151,6 +161,7 @@ def test_doubt_is_refused_with_a_remedy_that_works(saved, text, message, remedy,
         ("prey,predator\n" + "".join(f"a{i},b{i}\n" for i in range(10_000)), "more than 5,000"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "aa">]><graphml/>', "XML entities"),
         ("<graphml><graph>", "not sound GraphML"),
+        (SQUARE.replace("\n", ",seen\n"), "line 3: is neither a link nor a row of a matrix"),
         ("a\0b" * 9, "not a text file"),
     ],
     ids=lambda value: value[:25],

@@ -43,7 +43,9 @@ def launch(arguments: list[str], folder: Path = Path(), with_bar: bool = False) 
             said = _followed(snakemake.stdout) if snakemake.stdout else []
             snakemake.wait()
         code = snakemake.wait()
-    sys.stderr.writelines(_closing(said, code))
+    # Paths in the closing message are from `folder`, and so would mislead anywhere else.
+    elsewhere = ("Results are in", "Read ") if folder != Path() else ()
+    sys.stderr.writelines(line for line in _closing(said, code) if not line.startswith(elsewhere))
     return code
 
 
@@ -80,7 +82,7 @@ def _readable(file: str, folder: Path) -> str:
     """Snakemake reads only plain UTF-8, so it gets a copy of any other file."""
     config = read_config(folder / file)
     with suppress(UnicodeError):
-        if not re.search("[\0\ufeff\x1a]", (folder / file).read_text("utf-8")):
+        if not re.search("[\0\ufeff\x1a\xa0]", (folder / file).read_text("utf-8")):
             return file
     copy = Path(".snakemake/ecostab", Path(file).name)
     with whole_file(folder / copy) as scratch:

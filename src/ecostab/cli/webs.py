@@ -159,5 +159,5 @@ def analyse(
     write_web(reading.web, out / _COPY)
     code = launch(["--cores", str(cores or "all")], out, with_bar=True)
     if not code:
-        print(out / "report.html")
+        print(f"Read {out / 'report.html'}")
     raise typer.Exit(code)

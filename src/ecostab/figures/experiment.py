@@ -25,7 +25,8 @@ from ecostab.figures.summary import along_axis, summary_figure, sweep_axes
 from ecostab.io import store
 from ecostab.io.files import read_table
 from ecostab.io.ragged import stored_web
-from ecostab.pipeline.summary import student_margin
+from ecostab.pipeline.summary import student_margin, wilson
+from ecostab.pipeline.tally import CASES, share_of_case
 
 _STATES = {
     "initial": "at the start",
@@ -127,28 +128,38 @@ def structure_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
 
 def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
     along = sweep_axes(cells)[0]
-    tables = {
-        label: _pooled(measures, f"log10_{name}", along) for name, label in _STABILITY.items()
-    }
-    if not (tables := {label: table for label, table in tables.items() if len(table)}):
-        return absent(
-            "no run has a stable equilibrium with a resilience, reactivity or amplification"
-        )
-    figure, axes = panels(1, len(tables))
-    for ax, (label, table) in zip(axes, tables.items(), strict=True):
-        table[table.filter(like="value").columns] = 10 ** table.filter(like="value").clip(-300, 300)
-        along_axis(ax, {"": table}, along, "value")
-        ax.set(
-            xlabel=along, ylabel=label, ylim=(table["value"].min() / 5, table["value"].max() * 5)
-        )
+    shares = {case: _pooled(measures, share_of_case(case), along) for case in CASES}
+    if not (shares := {case: table for case, table in shares.items() if table["value"].any()}):
+        return absent("every run failed")
+    tables = {label: _pooled(measures, f"log10_{name}", along) for name, label in _STABILITY.items()}
+    tables = {label: table for label, table in tables.items() if len(table)}
+    rows = 1 + (len(tables) > 1)
+    figure, axes = panels(rows, 2 if tables else 1, 2.5 * rows + 0.3)
+    for table in shares.values():
+        ends = [wilson(round(share * n), n)[1:3] for share, n in table[["value", "n"]].to_numpy()]
+        table[["value_low", "value_high"]] = ends
+    along_axis(axes[0], shares, along, "value")
+    axes[0].set(xlabel=along, ylabel="Equilibrium (share of runs)", ylim=(-0.03, 1.03))
+    levels = next(iter(shares.values()))[[along]]
+    for ax, (label, table) in zip(axes[1:], tables.items(), strict=False):
+        values = 10 ** levels.merge(table, how="left").filter(like="value").clip(-300, 300)
+        along_axis(ax, {"": levels.join(values)}, along, "value")
+        ax.set(xlabel=along, ylabel=label, xlim=axes[0].get_xlim())
+        ax.set_ylim(values["value"].min() / 5, values["value"].max() * 5)
         log_axis(ax, "y")
-    letter(axes)
-    return Plate(
-        figure,
-        "How the stable equilibria answer a push: its final rate of decay, its fastest rate of "
-        "growth at first (where it grows at all), and the most that it can grow. Geometric means "
-        f"{_pooling(cells, list(tables.values()))}",
+    for ax in axes[1 + len(tables) :]:
+        ax.set_axis_off()
+    letter(axes[: 1 + len(tables)])
+    shared_legend(figure, axes[0])
+    caption = (
+        "(a) The equilibrium of the survivors. Often none is found because a survivor is still "
+        f"declining; missing.csv has the reasons. Shares {_pooling(cells, list(shares.values()))}"
     )
+    rest = (
+        " The other panels are geometric means over the stable ones: the final rate of decay of a "
+        "push, its fastest growth at first (where it grows at all), and the most that it can grow."
+    )
+    return Plate(figure, caption + rest * bool(tables))
 
 
 def trajectory_figure(folder: Path) -> Plate:

@@ -16,7 +16,7 @@ _MOST_NAMED = 60
 def web_plate(web: FoodWeb, name: str) -> Plate:
     return Plate(
         web_figure(web, key=True),
-        f"The web {name}: {web.n_species} species and {web.n_links} links. Producers should be at "
+        f"{name} has {web.n_species} species and {web.n_links} links. Producers should be at "
         "the bottom; if predators are, the web was read upside down.",
     )
 

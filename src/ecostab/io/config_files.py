@@ -1,6 +1,7 @@
 """Config files as people type them."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +33,11 @@ class _NoRepeats(yaml.SafeLoader):
 
 def read_config(path: PathLike) -> dict[str, Any]:
     name = os.path.relpath(path)
-    text = decode(read_bytes(Path(name)), name)[0]
+    text, guessed = decode(read_bytes(Path(name)), name)
+    if guessed:
+        warnings.warn(f"{name} is not UTF-8, and was read as Windows-1252.", stacklevel=2)
     try:
-        config = yaml.load(text, _NoRepeats)
+        config = yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _NoRepeats)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         remedy = (

@@ -112,7 +112,7 @@ def is_matrix(table: Table, frame: Frame) -> bool:
         is_shared = any(label.casefold() in labels for label in frame.header or [])
         if frame.n_labels == 2:
             return frame.width > 1 and (is_shared or (frame.header is None and is_square))
-        return frame.header is not None or (is_square and frame.width > 1)
+        return is_shared or (frame.width > 1 and (frame.header is not None or is_square))
     ends = [[*row.cells, ""][:2] for row in frame.body]
     if frame.width > 3 or not all(cell.isdecimal() for pair in ends for cell in pair):
         return (

@@ -47,6 +47,13 @@ def decode(raw: bytes, path: str, encoding: str | None = None) -> tuple[str, lis
     except UnicodeError:
         if encoding or chosen != "utf-8":
             raise InputError(f"is not text in {chosen}. Save it as UTF-8.", path) from None
+        # With Windows-1252 for all, a name would differ from itself in the lines that are UTF-8.
+        for number, line in enumerate(lines := raw.split(b"\n"), 1):
+            if not _is_utf8(line) and any(_is_utf8(other) and not other.isascii() for other in lines):
+                problem = "is not UTF-8, though other lines are. Retype it, or give `encoding`."
+                raise InputError(problem, f"{path}, line {number}") from None
+            if not _is_utf8(line):
+                break
         text = raw.decode("cp1252", "replace")  # Excel's; a wrong guess can only garble a name
         notes = [
             "The file is not UTF-8, and was read as Windows-1252. If names look wrong, give "
@@ -55,6 +62,10 @@ def decode(raw: bytes, path: str, encoding: str | None = None) -> tuple[str, lis
     if "\0" in text:
         raise InputError("is not a text file. Save it as CSV or xlsx.", path)
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), notes
+
+
+def _is_utf8(line: bytes) -> bool:
+    return line.decode("utf-8", "ignore").encode() == line
 
 
 def _marked_encoding(raw: bytes) -> str | None:
@@ -72,6 +83,8 @@ def tidy(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\u200b\u2060\ufeff]", "", cell))
     cell = " ".join(cell.split())
+    if not cell.isprintable():  # terminal colours and other control codes
+        cell = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]", "", cell)
     return unguarded(cell) if cell.startswith("'") else cell
 
 

@@ -31,7 +31,7 @@ STAGES = {
     "stability": Stage("stability.nc", _RUNS, ("model", "stability"), stability.VARIABLES),
 }
 FIGURES = ("web", "summary", "trajectory", "survival", "structure", "projections", "stability")
-TABLES = ("runs.csv", "summary.csv", "measures.csv", "species.csv", "failures.csv")
+TABLES = ("runs.csv", "summary.csv", "measures.csv", "species.csv", "failures.csv", "missing.csv")
 
 
 def column_names(models: Collection[type[Model]]) -> set[str]:

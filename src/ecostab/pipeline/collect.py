@@ -46,6 +46,7 @@ def collect(
             tally.add(table)
     write_table(tally.summary(settings["outcomes"]), folder / "summary.csv")
     write_table(tally.measures(), folder / "measures.csv")
+    write_table(tally.missing(), folder / "missing.csv")
     cells = settings["fixed_cells"] if "persistent.nc" in chunks else []
     n_runs = len(labels) * settings["experiment"]["replicates"]
     write_table(_by_species(folder, cells, len(labels), n_runs), folder / "species.csv")

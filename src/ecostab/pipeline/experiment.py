@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import PlainSerializer, PlainValidator, computed_field, model_validator
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, computed_field, model_validator
 
 from ecostab.base.errors import InputError, keys_under
 from ecostab.base.settings import Count, Settings, check_sizes
@@ -111,7 +111,7 @@ class Point(NamedTuple):
 class Experiment(Settings):
     """Every combination of the sweep is a cell, and each cell is run `replicates` times."""
 
-    description: str = ""
+    description: Annotated[str, BeforeValidator(lambda text: str(text or ""))] = ""
     """Any words of yours, for the report."""
     webs: dict[str, Any] = {}  # noqa: RUF012
     """The source of webs. Some models bring their own."""

@@ -14,6 +14,12 @@ _MEANS = ("connectance", "persistence", "initial_basal_fraction", "initial_mean_
 _SHARES = ("steady_share", "stable_share")
 # These span orders of magnitude, so their logarithms are averaged too, over stable equilibria.
 LOGGED = ("resilience", "reactivity", "max_amplification")
+CASES = ("stable", "neutral", "unstable", "none found", "no survivors")
+_MOST_REASONS = 1000  # different ones that are counted; the others are pooled
+
+
+def share_of_case(case: str) -> str:
+    return f"{case.replace(' ', '_')}_share"
 
 
 class Tally:
@@ -21,6 +27,7 @@ class Tally:
         self._axes = axes
         self._places: dict[int, dict[str, object]] = {}
         self._statuses: dict[int, Counter[str]] = {}
+        self._reasons: Counter[tuple[str, str]] = Counter()
         self._flags: dict[str, bool] = {}  # whether a column has held only 0 and 1
         self._n = self._mean = self._squares = pd.DataFrame()  # by cell and measure
 
@@ -29,6 +36,10 @@ class Tally:
             self._places.setdefault(first["cell"], first)
         for (cell, status), n in runs.groupby(["cell", "status"]).size().items():
             self._statuses.setdefault(cell, Counter())[status] += n
+        for name, column in runs[runs["status"] == OK].filter(regex="_missing$").items():
+            for reason, n in column[column != ""].value_counts(sort=False).items():
+                has_room = (name, reason) in self._reasons or len(self._reasons) < _MOST_REASONS
+                self._reasons[name, reason if has_room else "other reasons"] += n
         for name, column in runs.select_dtypes("Int64").items():
             self._flags[name] = self._flags.get(name, True) and column.dropna().isin([0, 1]).all()
 
@@ -59,7 +70,8 @@ class Tally:
             derived["steady_share"] = (1.0 * (runs["outcome"] == "steady")).where(has_ended)
         if "equilibrium" in runs:
             is_stable = runs["equilibrium"] == "stable"
-            derived["stable_share"] = (1.0 * is_stable).where(is_ok)
+            for case in CASES:
+                derived[share_of_case(case)] = (1.0 * (runs["equilibrium"] == case)).where(is_ok)
             for name in values.columns.intersection(LOGGED):
                 derived[f"log10_{name}"] = np.log10(
                     values[name].where(is_stable & (values[name] > 0))
@@ -77,6 +89,11 @@ class Tally:
             n=table["n"].astype(int), low=table["mean"] - margin, high=table["mean"] + margin
         )
         return pd.DataFrame(self._places.values()).merge(table, on="cell")
+
+    def missing(self) -> pd.DataFrame:
+        """Why runs that are ok lack values, the commonest reason first."""
+        rows = [(name.removesuffix("_missing"), n, why) for (name, why), n in self._reasons.most_common()]
+        return pd.DataFrame(rows, columns=["stage", "n_runs", "reason"])
 
     def summary(self, outcomes: Collection[str]) -> pd.DataFrame:
         """A row for each cell."""

@@ -91,6 +91,7 @@ def _experiment(name: str, folder: str, figures: list[str], notes: list[str]) ->
         "measures": _measures(Path(folder), cells, axes)
         if figures and len(cells) <= _MOST_COMPARED
         else None,
+        "missing": _table(read_table(Path(folder, "missing.csv"))[:_MOST_ROWS]),
         "failed": failure_counts(cells),
         "failures": _table(failures.drop(columns="cell")),
         "settings": _as_yaml({key: value for key, value in config["experiment"].items() if value}),
