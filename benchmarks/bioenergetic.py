@@ -1,8 +1,11 @@
-"""`ecostab.simulate` against SciPy's LSODA, on one core: python benchmarks/bioenergetic.py
+"""Bioenergetic runs against SciPy and numbalsoda, on one core: python benchmarks/bioenergetic.py
 
-The baseline has a vectorised NumPy right-hand side and restarts on the survivors at each
-extinction. Both run the same niche webs from the same starts, at rtol 1e-6, to t = 4000.
-Accuracy is judged against SciPy's DOP853 at rtol 1e-11, at t = 100, before chaos parts the runs.
+All run the same webs from the same starts, at a tolerance of 1e-6, to t = 4000. `ensemble` is what
+the simulate stage does for each run, and `single` is one call of `ecostab.simulate`. Errors are
+against SciPy's DOP853 at 1e-11, at t = 100, before chaos parts the runs.
+
+The peer is timed if numbalsoda is installed, which takes cmake and gfortran. The allometric webs
+are ATNr's, from the folder that ECOSTAB_SHARED names.
 """
 
 import os
@@ -10,106 +13,114 @@ import os
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 import argparse
-from collections.abc import Callable
+import json
+from collections.abc import Iterator
 from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import solve_ivp
+from baselines import Parameters, with_peer, with_scipy
 from timing import timed
 
 import ecostab
 from ecostab.base.arrays import Floats
+from ecostab.dynamics.model import Simulation
+from ecostab.io.ragged import web_record
+from ecostab.pipeline.seeds import stream
+from ecostab.pipeline.stages.simulate import run_one
 
-THRESHOLD = 1e-15
-BAR = 25
+Case = tuple[ecostab.FoodWeb, ecostab.Bioenergetic, Parameters, Floats]
 
 
-def baseline(
-    web: ecostab.FoodWeb,
-    q: float,
-    start: Floats,
-    t_end: float,
-    method: str = "LSODA",
-    rtol: float = 1e-6,
-) -> Floats:
-    preference = web.adjacency / np.maximum(web.adjacency.sum(axis=0), 1)
-    biomass, now = start.copy(), 0.0
+def equal_preference(web: ecostab.FoodWeb) -> Floats:
+    return web.adjacency / np.maximum(web.adjacency.sum(axis=0), 1)
 
-    def extinction(_: float, b: Floats) -> float:
-        return b.min() - THRESHOLD
 
-    extinction.terminal = True
-    while now < t_end and biomass.any():
-        alive = np.flatnonzero(biomass)
-        solution = solve_ivp(
-            right_hand_side(preference[np.ix_(alive, alive)], web.producers[alive], q),
-            (now, t_end),
-            biomass[alive],
-            method=method,
-            rtol=rtol,
-            atol=rtol * THRESHOLD,
-            events=extinction,
+def niche_cases(n_species: int, q: float, n_webs: int) -> Iterator[Case]:
+    for seed in range(n_webs):
+        web, ones = ecostab.niche_web(n_species, 0.15, seed), np.ones(n_species)
+        p = Parameters(equal_preference(web), 1.0 * web.producers, 0.5 * ~web.producers, ones, q=q)
+        yield (
+            web,
+            ecostab.Bioenergetic(q=q),
+            p,
+            np.random.default_rng([seed, 1]).uniform(0.05, 1, n_species),
         )
-        if not solution.success:
-            raise RuntimeError(solution.message)
-        now, biomass[alive] = solution.t[-1], solution.y[:, -1]
-        if solution.status == 1:
-            biomass[biomass <= max(biomass[alive].min(), THRESHOLD)] = 0
-    return biomass
 
 
-def right_hand_side(a: Floats, producers: Floats, q: float) -> Callable[[float, Floats], Floats]:
-    r, x = 1.0 * producers, 0.5 * ~producers
-    xy, saturation = 6 * x, 0.5 ** (1 + q)
+def allometric_cases(files: list[Path]) -> Iterator[Case]:
+    for case in (json.loads(file.read_text()) for file in files):
+        web, mass = ecostab.FoodWeb(case["adjacency_prey_rows"]), np.array(case["body_mass"])
+        x = 0.314 * (mass / mass[0]) ** -0.25
+        e = np.where(web.producers, 0.545, 0.906)
+        p = Parameters(equal_preference(web), 1.0 * web.producers, x, e, 8, 10, 0.2, 0.8, 1e-6)
+        efficiency = np.outer(e, np.ones(len(e)))
+        model = ecostab.Bioenergetic(
+            carrying_capacity=10,
+            metabolic_rate=x,
+            max_assimilation=8 * efficiency,
+            efficiency=efficiency,
+            interference=0.8 / 0.5**1.2,
+            extinction_threshold=1e-6,
+        )
+        yield web, model, p, np.array(case["initial_biomass"])
 
-    def rates(_: float, b: Floats) -> Floats:
-        supply = np.abs(b) ** (1 + q) if q else b
-        food = supply @ a
-        feeding = xy * b / (food + saturation)
-        return (r * (1 - b) - x) * b + feeding * food - supply * (a @ feeding)
 
-    return rates
-
-
-def ours(web: ecostab.FoodWeb, q: float, start: Floats, t_end: float) -> Floats:
-    return ecostab.simulate(web, ecostab.Bioenergetic(q=q), start, t_end)["final_abundance"].values
-
-
-def compare(n_species: int, q: float, seed: int) -> dict[str, float]:
-    web = ecostab.niche_web(n_species, 0.15, seed)
-    start = np.random.default_rng([seed, 1]).uniform(0.05, 1, n_species)
-    scipy_run, our_run = partial(baseline, web, q, start), partial(ours, web, q, start)
-    scipy_time, scipy_final = timed(lambda: scipy_run(4000))
-    our_time, our_final = timed(lambda: our_run(4000))
-    truth = scipy_run(100, "DOP853", 1e-11)
-    alive = truth > 0
-    return {
-        "ratio": scipy_time / our_time,
-        "scipy_ms": 1e3 * scipy_time,
-        "ecostab_ms": 1e3 * our_time,
-        "scipy_error": np.abs(scipy_run(100)[alive] / truth[alive] - 1).max(),
-        "ecostab_error": np.abs(our_run(100)[alive] / truth[alive] - 1).max(),
-        "same_survivors": np.array_equal(scipy_final > 0, our_final > 0),
+def compare(
+    web: ecostab.FoodWeb, model: ecostab.Bioenergetic, p: Parameters, start: Floats
+) -> dict[str, float]:
+    stored, settings = web_record(web) | {"web_status": "ok"}, Simulation(initial=start)
+    in_ensemble = partial(run_one, stored, model, settings, partial(stream, 1, "web", 0))
+    before, _ = timed(in_ensemble)
+    scipy_time, scipy_final = timed(partial(with_scipy, p, start, 4000))
+    after, record = timed(in_ensemble)  # on both sides, since a shared machine's speed drifts
+    ours, (single, _) = (before + after) / 2, timed(partial(ecostab.simulate, web, model, start))
+    truth = with_scipy(p, start, 100, "DOP853", 1e-11)
+    alive, early = truth > 0, ecostab.simulate(web, model, start, 100)["final_abundance"].values
+    row = {
+        "ensemble": scipy_time / ours,
+        "single": scipy_time / single,
+        "ms": 1e3 * ours,
+        "error": np.abs(early[alive] / truth[alive] - 1).max(),
+        "scipy_error": np.abs(with_scipy(p, start, 100)[alive] / truth[alive] - 1).max(),
+        "same_survivors": np.array_equal(scipy_final > 0, record["final_abundance"] > 0),
     }
+    for method in ("lsoda", "dop853") if find_spec("numbalsoda") else ():
+        seconds, _ = timed(partial(with_peer, p, start, 4000, method))
+        row[f"over_{method}"] = seconds / ours
+        row[f"{method}_error"] = np.abs(
+            with_peer(p, start, 100, method)[alive] / truth[alive] - 1
+        ).max()
+    return row
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--webs", type=int, default=20, help="webs in each cell")
+    parser.add_argument("--webs", type=int, default=20, help="webs in each of the four main cells")
     n_webs = parser.parse_args().webs
-    compare(10, 0.2, 0)  # compile and import before any clock runs
-    cells = {}
-    for n_species in (30, 100):
-        for q in (0.0, 0.2):
-            webs = pd.DataFrame([compare(n_species, q, seed) for seed in range(n_webs)])
-            cell = webs.median()
-            cell["same_survivors"] = webs["same_survivors"].mean()
-            cells[f"S = {n_species}, q = {q:g}"] = cell
-    table = pd.DataFrame(cells).T
-    table["bar_met"] = (table["ratio"] >= BAR) & (table["ecostab_error"] <= table["scipy_error"])
-    print(f"Medians of {n_webs} webs a cell; same_survivors is a share of them.")
-    print(table.to_string(float_format="{:.3g}".format))
+    compare(*next(niche_cases(10, 0.2, 1)))  # compile and import before any clock runs
+    cells = {
+        f"S = {s}, q = {q:g}": niche_cases(s, q, n_webs) for s in (30, 100) for q in (0.0, 0.2)
+    }
+    cells["S = 500, q = 0.2"] = niche_cases(500, 0.2, 2)
+    folder = Path(os.environ.get("ECOSTAB_SHARED", "../shared"), "reference/atnr_bench")
+    for size in (30, 50, 100, 200) if folder.is_dir() else ():
+        cells[f"allometric, S = {size}"] = allometric_cases(sorted(folder.glob(f"S{size}_*.json")))
+    rows = {}
+    for name, cases in cells.items():
+        webs = pd.DataFrame([compare(*case) for case in cases]).astype(float)
+        rows[name] = {
+            "webs": len(webs),
+            **webs.median(),
+            "same_survivors": webs["same_survivors"].mean(),
+        }
+    print(
+        "Medians of each web's own ratios. The aims are 100 in an ensemble, and 50 singly at S = "
+        "100."
+    )
+    print(pd.DataFrame(rows).T.to_string(float_format="{:.3g}".format))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import pytest
 from scipy.linalg import expm
 
 from ecostab import cli
+from ecostab.cli.launch import _completed
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "config/examples/invented_soil"
@@ -73,3 +74,43 @@ def test_a_mistake_gets_one_line_and_exit_2(ecostab, matrix, options, message):
     printed = ecostab("stability", matrix, *options, code=2)
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert message in printed.err
+
+
+def test_describe_states_the_direction_and_one_flag_reverses_it(ecostab, tmp_path):
+    (tmp_path / "web.txt").write_text("grass hare\nhare fox\n")
+    assert "basal species grass; and the top species fox" in " ".join(
+        ecostab("describe", tmp_path / "web.txt").out.split()
+    )
+    found = json.loads(
+        ecostab("describe", tmp_path / "web.txt", "--json", "--orientation", "consumer-first").out
+    )
+    assert (found["n_species"], found["n_links"], found["basal"]) == (3, 2, ["fox"])
+    assert (found["connectance"], found["max_trophic_level"]) == (2 / 9, 3)
+
+
+def test_a_readers_remedy_is_given_as_a_flag(ecostab, tmp_path):
+    (tmp_path / "web.csv").write_text(",a,a\na,0,1\na,0,0\n")
+    assert "give --labels position" in ecostab("describe", tmp_path / "web.csv", code=2).err
+
+
+def test_init_and_analyse_overwrite_nothing(ecostab, tmp_path):
+    ecostab("init", tmp_path / "new")
+    config = tmp_path / "new/ecostab.yaml"
+    written = config.read_bytes()
+    assert "is there already" in ecostab("init", config.parent, code=2).err
+    web = ROOT / "config/examples/pond/web.csv"
+    assert "would be overwritten" in ecostab("analyse", web, "--out", config.parent, code=2).err
+    assert config.read_bytes() == written
+
+
+def test_run_puts_config_files_last_and_finds_the_packaged_profiles(tmp_path):
+    for name in ("ecostab.yaml", "my.yaml"):
+        (tmp_path / name).write_text("seed: 1")
+    slurm = str(ROOT / "workflow/profiles/slurm")
+    assert _completed(["-n"], tmp_path) == ["-n", "--configfile", "ecostab.yaml"]
+    assert _completed(["--configfile=my.yaml", "mine"], tmp_path) == [
+        "mine",
+        "--configfile",
+        "my.yaml",
+    ]
+    assert _completed(["my.yaml", "--profile", "slurm"], tmp_path)[:2] == ["--profile", slurm]

@@ -54,9 +54,9 @@ def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, monkeypatch
     monkeypatch.chdir(ROOT)
     names = {}
     for code in blocks(page, "python"):
-        if "results/" not in code:
+        if "results/" not in code and not code.startswith("# "):  # or it is a file of its own
             exec(code, names)
     for config in blocks(page, "yaml"):
-        assert load_config(yaml.safe_load(config)).all_experiments
+        assert ".py:" in config or load_config(yaml.safe_load(config)).all_experiments
     for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / link).exists()

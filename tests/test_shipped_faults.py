@@ -29,7 +29,10 @@ def after_a_run(web, initial=None, t_end=4000, **parameters):
         return Chunk(1, 0, 1, 1, [{"model": model} | section])
 
     runs = simulate_stage(chunk(simulation={"initial": initial, "t_end": t_end}), webs)
-    stages = persist.persist(webs, runs), stability.stability(chunk(stability={}), webs, runs)
+    stages = (
+        persist.persist(chunk(), webs, runs),
+        stability.stability(chunk(stability={}), webs, runs),
+    )
     return next(unpack(stages[0])) | next(unpack(stages[1]))
 
 

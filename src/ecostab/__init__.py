@@ -12,6 +12,7 @@ from ecostab.base import VERSION
 if TYPE_CHECKING:
     from ecostab import stability, topology
     from ecostab.base.errors import InputError, UndefinedWarning
+    from ecostab.base.variables import Variable
     from ecostab.dynamics.assembly import Assembly
     from ecostab.dynamics.bioenergetic import Bioenergetic
     from ecostab.dynamics.competition import Competition
@@ -52,6 +53,7 @@ __all__ = [
     "Model",
     "PredationMigration",
     "UndefinedWarning",
+    "Variable",
     "Wetland",
     "cascade_web",
     "draw_web",
@@ -70,6 +72,7 @@ __all__ = [
 
 # Names load on first use, so that each workflow job pays only for the libraries that it needs.
 _HOMES = {
+    "Variable": "base.variables",
     "LinearInteractions": "dynamics.lotka_volterra",
     "Model": "dynamics.model",
     "rebuild_run": "pipeline.results",

@@ -30,8 +30,8 @@ def edit(path, old, new):
 def test_a_fingerprint_changes_with_the_code_that_a_stage_uses_and_with_nothing_else(package):
     code = """
 from ecostab.base.fingerprint import fingerprint
-for stage in "generate", "simulate":
-    print(fingerprint(f"ecostab.pipeline.stages.{stage}"))
+for module in "pipeline.stages.generate", "dynamics.bioenergetic":
+    print(fingerprint(f"ecostab.{module}"))
 """
     generate, simulate = python(package, code)
     edit(package / "dynamics/fast_math.py", "# Adding this", "# So, adding this")

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ecostab import Bioenergetic, FoodWeb, InputError, cascade_web, niche_web, random_web, simulate
+from ecostab.dynamics import bioenergetic
 from ecostab.dynamics.system import linearise, survivors_of
 from tests.dynamics import reference
 from tests.support import ROOT, any_web, chain, web_of
@@ -237,3 +238,27 @@ def test_a_model_is_a_frozen_value():
     assert len({model, Bioenergetic(q=[0.1, 0.2]), Bioenergetic()}) == 2
     with pytest.raises(ValueError, match="frozen"):
         model.q = 1
+
+
+@pytest.mark.parametrize("q", [0, 0.2, 0.5, 1])
+def test_sums_by_stretch_are_those_by_link(q, monkeypatch):
+    web, rng = niche_web(41, 0.2, seed=1), np.random.default_rng(1)
+    alive, state = rng.random(41) < 0.8, rng.uniform(-30, 0.5, 41)
+    by_stretch = Bioenergetic(q=q).system(web)
+    monkeypatch.setattr(bioenergetic, "_WIDEST_RANGE", 0)
+    by_link = Bioenergetic(q=q).system(web)
+    assert (by_stretch.diets.loss.size, by_link.diets.loss.size) == (0, web.n_links)
+    one, other = (
+        linearise(survivors_of(each, alive), state[alive]) for each in (by_stretch, by_link)
+    )
+    assert_allclose(one[0], other[0], rtol=0, atol=1e-13)
+    assert_allclose(one[1], other[1], rtol=1e-11, atol=1e-14)
+
+
+def test_a_food_that_dwarfs_the_rest_costs_the_others_no_digits():
+    web, model = web_of(3, (1, 2)), Bioenergetic(carrying_capacity=[1e15, 1, 1], q=1)
+    run, alone = (
+        simulate(web, model, [1e15, 0.5, 0.5], 50),
+        simulate(chain(2), Bioenergetic(q=1), 0.5, 50),
+    )
+    assert_allclose(run["final_abundance"][1:], alone["final_abundance"], rtol=1e-5)

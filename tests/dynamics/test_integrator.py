@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 
 from ecostab import Bioenergetic, FoodWeb, InputError, niche_web, simulate
+from ecostab.dynamics import runge_kutta
 from ecostab.dynamics.equilibrium import find_equilibrium
 from ecostab.dynamics.fast_math import exp
 from ecostab.dynamics.system import tangent_of
@@ -114,3 +115,20 @@ def test_a_web_with_no_species_runs():
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         simulate(**{"web": chain(2), "model": Bioenergetic()} | arguments)
+
+
+def test_the_explicit_pair_meets_the_conditions_of_its_orders():
+    a, c = np.pad(runge_kutta._WEIGHTS, ((0, 0), (0, 1))), np.array(runge_kutta._NODES)
+    trees = {1: [c**0], 2: [c], 3: [c**2], 6: [a @ c], 4: [c**3], 8: [c * (a @ c)], 12: [a @ c**2]}
+    trees |= {24: [a @ a @ c]}
+    fifth = {5: [c**4], 10: [c**2 * (a @ c)], 15: [c * (a @ c**2)], 30: [c * (a @ a @ c)]}
+    fifth |= {
+        20: [(a @ c) ** 2, a @ c**3],
+        40: [a @ (c * (a @ c))],
+        60: [a @ a @ c**2],
+        120: [a @ a @ a @ c],
+    }
+    assert_allclose(a.sum(axis=1), c, atol=1e-14)
+    for density, terms in (trees | fifth).items():
+        assert_allclose(np.dot(terms, a[6]), 1 / density, rtol=1e-12)
+    assert_allclose([runge_kutta._ERROR @ term for (term,) in trees.values()], 0, atol=1e-14)

@@ -27,7 +27,9 @@ def test_webs_of_any_sizes_survive_saving_and_joining(tmp_path_factory, chunks):
     chunks = [[FoodWeb(np.zeros((0, 0)))], *chunks, [FoodWeb(np.eye(2), ["NA", "Ærø cod"])]]
     paths = [saved(webs, folder / f"{i}.nc") for i, webs in enumerate(chunks)]
     webs = [web for chunk in chunks for web in chunk]
-    store.concatenate(paths, folder / "all.nc", xr.Dataset({"run": range(len(webs))}), ORIGIN)
+    store.concatenate(
+        paths, folder / "all.nc", lambda runs: {"run": xr.Variable("run", runs)}, ORIGIN
+    )
     assert [stored_web(row) for row in unpack(store.load(folder / "all.nc"))] == webs
 
 

@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 import yaml
 
 from ecostab import InputError
+from ecostab.io.config_files import read_config
 from ecostab.pipeline.config import load_config
 from ecostab.pipeline.experiment import Experiment
+from ecostab.pipeline.resources import asked_for, stage_need
 from tests.support import NICHE, ROOT, SMALL
 
 
@@ -57,13 +60,14 @@ def test_axes_multiply_and_a_set_of_webs_gives_a_cell_to_each():
 
 def test_a_stage_is_given_its_own_settings_alone():
     before, after = (Experiment(**SMALL | {"sweep": {"model.q": [0, q]}}) for q in (0.1, 0.2))
-    assert before.chunk(0, "generate", 1) == after.chunk(0, "generate", 1)
-    assert before.chunk(0, "simulate", 1) != after.chunk(0, "simulate", 1)
+    assert before.chunk(range(1), "generate", 1) == after.chunk(range(1), "generate", 1)
+    assert before.chunk(range(1), "simulate", 1) != after.chunk(range(1), "simulate", 1)
 
 
 def test_more_replicates_leave_the_full_chunks_as_they_were():
     few, many = (Experiment(**SMALL | {"replicates": n, "chunk_size": 4}) for n in (8, 20))
-    assert few.chunk(1, "simulate", 1) == many.chunk(1, "simulate", 1)
+    assert few.chunk(few.spans()[1], "simulate", 1) == many.chunk(many.spans()[1], "simulate", 1)
+    assert many.spans([span.stop for span in few.spans()])[: len(few.spans())] == few.spans()
 
 
 @pytest.mark.parametrize(
@@ -93,7 +97,7 @@ def test_more_replicates_leave_the_full_chunks_as_they_were():
         (own(webs=NICHE | {"connectance": 0.7}), "mine.webs.connectance: is 0.7, too high"),
         (own(webs=NICHE | {"clean_up": {"unfeed": "keep"}}), "clean_up.unfeed: .* 'unfed'"),
         (own(webs={"source": "empirical", "name": "artic"}), "mine.webs.name: .* 'arctic'"),
-        (own(model={"q": 1}), "mine.model.name: is missing. Use one of: bioenergetic"),
+        (own(model={"q": 1}), "mine.model.name: is missing. Use one of: assembly"),
         (
             own(model={"name": "bioenergetic", "q": [0, 1]}),
             "mine.model.q: has values for 2 species",
@@ -112,3 +116,59 @@ def test_more_replicates_leave_the_full_chunks_as_they_were():
 def test_a_mistake_gets_its_key_and_the_remedy(config, message):
     with pytest.raises(InputError, match=message):
         load_config(config)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "message"),
+    [
+        ("all", {}, "experiments.all: is the name of one of the workflow's rules"),
+        (
+            "mine",
+            {"sweep": {f"model.{key}": list(range(50)) for key in "abc"}},
+            "has 125,000 cells",
+        ),
+        ("mine", {"replicates": 10**9}, "replicates: gives 1,000,000,000 runs"),
+        ("mine", {"replicates": 10**6, "chunk_size": 1}, "into 1,000,000 jobs"),
+        ("mine", {"webs": {"path": "nowhere.csv"}}, "nowhere.csv: cannot be read"),
+        ("mine", {"model": {"name": "nowhere.py:Mine"}}, "there is no file nowhere.py"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused(name, changes, message):
+    with pytest.raises(InputError, match=message):
+        load_config({"experiments": {name: SMALL | changes}})
+
+
+@pytest.mark.parametrize("file", ["template.yaml", "million.yaml", "examples/own_landscape.yaml"])
+def test_the_shipped_configs_are_sound(file, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert load_config(read_config(ROOT / "config" / file)).experiments
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seed: 1\nseed: 2\n", "line 2: is not sound YAML: the key 'seed' is there twice"),
+        ("a:\n\tb: 1\n", "line 2: .* Indent with spaces"),
+        ("", "holds no settings"),
+    ],
+)
+def test_a_fault_in_the_yaml_is_named(tmp_path, text, message):
+    (tmp_path / "my.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_config(tmp_path / "my.yaml")
+
+
+def test_merged_keys_may_be_overridden_in_any_encoding(tmp_path):
+    (tmp_path / "my.yaml").write_text("a: &a {x: 1}\nb: &b {<<: *a, x: 2}\nc: {<<: *b}\n", "utf-16")
+    assert read_config(tmp_path / "my.yaml") == {"a": {"x": 1}, "b": {"x": 2}, "c": {"x": 2}}
+
+
+def test_resources_grow_with_the_work_and_double_on_a_retry():
+    def asked(n_species, n_runs, attempt=1):
+        webs = SMALL["webs"] | {"n_species": n_species}
+        need = stage_need(Experiment(**SMALL | {"webs": webs}), "simulate", range(n_runs))
+        return np.array([each(None, attempt) for each in asked_for(need).values()])
+
+    assert (asked(300, 100) < asked(300, 1000)).all()
+    assert (asked(30, 1000) < asked(300, 1000)).all()
+    assert (asked(30, 1000, attempt=3) == 4 * asked(30, 1000)).all()

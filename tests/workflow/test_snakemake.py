@@ -1,81 +1,15 @@
 """The workflow itself, driven as a user drives it."""
 
-import os
-import subprocess
-import sys
-
 import pandas as pd
-import pytest
-import xarray as xr
-import yaml
 
-from ecostab.io import store
 from ecostab.pipeline.config import load_config
-from tests.support import ROOT, SMALL
-
-MINE = SMALL | {"sweep": {"model.q": [0, 0.2]}, "replicates": 3, "chunk_size": 3}
-NOTHING = "Nothing to be done"
+from tests.support import SMALL
+from tests.workflow.driver import MINE, NOTHING, snakemake
 
 
-def snakemake(folder, config, *arguments, code=0, cores=2, **environment):
-    (folder / "my.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
-    command = [sys.executable, "-m", "snakemake", *arguments, "--snakefile", ROOT / "Snakefile"]
-    command += ["--cores", str(cores), "--configfile", "my.yaml"]
-    env = os.environ | environment
-    done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
-    assert done.returncode == code, done.stdout + done.stderr
-    return done.stdout + done.stderr
-
-
-def planned(output):
-    return {
-        line.split()[1].rstrip(":")
-        for line in output.splitlines()
-        if line.startswith(("rule ", "localrule "))
-    }
-
-
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("a project")
-    snakemake(folder, {"experiments": {"mine": MINE}})
-    return folder
-
-
-def test_a_second_run_does_nothing(finished):
-    assert (finished / "results/experiments/mine/summary.pdf").exists()
-    assert NOTHING in snakemake(finished, {"experiments": {"mine": MINE}})
-
-
-def test_one_core_gives_the_results_of_two(finished, tmp_path):
-    snakemake(tmp_path, {"experiments": {"mine": MINE}, "results_dir": "out"}, "mine", cores=1)
-    one, two = tmp_path / "out/experiments/mine", finished / "results/experiments/mine"
-    assert (one / "runs.csv").read_bytes() == (two / "runs.csv").read_bytes()
-    files = list(one.glob("*.nc"))
-    assert len(files) == 5
-    for file in files:
-        xr.testing.assert_identical(store.load(file), store.load(two / file.name))
-
-
-def test_a_changed_setting_reruns_what_depends_on_it(finished):
-    config = {"experiments": {"mine": MINE | {"stability": {"scaling": "relative"}}}}
-    rules = planned(snakemake(finished, config, "--dry-run"))
-    assert rules == {"measure_stability", "collect_mine", "draw_experiment", "all"}
-
-
-@pytest.mark.parametrize(
-    ("experiments", "message"),
-    [
-        (
-            {"mine": MINE | {"replicats": 2}},
-            "experiments.mine.replicats: unknown key. Did you mean",
-        ),
-        ({"all": MINE}, "experiments.all: is the name of one of the workflow's rules"),
-    ],
-)
-def test_a_mistake_stops_the_run_before_any_job(tmp_path, experiments, message):
-    output = snakemake(tmp_path, {"experiments": experiments}, code=2)
-    assert output.startswith(f"Error in my.yaml: {message}")
+def test_a_mistake_stops_the_run_before_any_job(tmp_path):
+    output = snakemake(tmp_path, {"experiments": {"mine": MINE | {"replicats": 2}}}, code=2)
+    assert output.startswith("Error in my.yaml: experiments.mine.replicats: unknown key. Did you")
     assert len(output.splitlines()) == 1
     assert not (tmp_path / "results").exists()
 
@@ -86,7 +20,8 @@ def test_missing_data_is_told_once_and_picked_up_when_it_comes(tmp_path, request
     config = {"papers": {"bandyopadhyay": changes}}
 
     def claim():
-        return pd.read_csv(tmp_path / "results/claims.csv").iloc[-1]
+        claims = pd.read_csv(tmp_path / "results/claims.csv")
+        return claims[claims["figure"].str.endswith("empirical.png")].iloc[0]
 
     assert snakemake(tmp_path, config).count("To supply it") == 1
     assert claim()["verdict"] == "not run"
@@ -98,7 +33,7 @@ def test_missing_data_is_told_once_and_picked_up_when_it_comes(tmp_path, request
     mirror = str(request.getfixturevalue("mirror"))
     assert "To supply it" not in snakemake(tmp_path, config, ECOSTAB_MIRROR=mirror)
     assert claim()["verdict"] != "not run"
-    assert NOTHING in snakemake(tmp_path, config)
+    assert "J. Borrelli" in (tmp_path / "results/report.html").read_text("utf-8")
 
 
 def test_a_wrong_checksum_is_an_error(tmp_path):

@@ -38,7 +38,8 @@ def report_on(target, folder, papers, experiments):
     }
     steps += [plan.retrieval] * needs_data + [CLAIMS] * bool(target == "all" and papers)
     step = plan.step([f"{folder}/report.html"], contents, ["report", TEMPLATE], after=steps)
-    TARGETS[target], SCOPES[target] = step.outputs + outputs_of(steps), names
+    pieces = [piece for name in names for stage in plan.pieces(name).values() for piece in stage]
+    TARGETS[target], SCOPES[target] = step.outputs + outputs_of(steps) + pieces, names
     return step, outputs_of(steps)
 
 

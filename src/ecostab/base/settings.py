@@ -174,8 +174,8 @@ def check_patches(settings: Settings, n_patches: int, keys: Iterable[str]) -> No
 
 def check_sizes(settings: Settings, n_species: int, owner: str = "the web") -> None:
     """Refuse per-species or per-link values that were meant for a web of another size."""
-    for key, value in settings:
-        if isinstance(value, np.ndarray) and len(value) != n_species:
+    for key in type(settings).model_fields:
+        if isinstance(value := getattr(settings, key), np.ndarray) and len(value) != n_species:
             raise InputError(
                 f"has values for {len(value)} species, but {owner} has {n_species}. "
                 "Give one for each species, or a single number.",

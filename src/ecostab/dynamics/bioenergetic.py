@@ -11,12 +11,12 @@ c = 0 gives Holling's responses, from type II at q = 0 to type III at q = 1. c >
 that of Beddington and DeAngelis. The paper states no values: the defaults are customary ones.
 """
 
-from typing import NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from ecostab.base.arrays import Floats, Mask
+from ecostab.base.arrays import Floats, Indices, Mask
 from ecostab.base.errors import InputError
 from ecostab.base.settings import (
     EqualOrPerLink,
@@ -27,24 +27,24 @@ from ecostab.base.settings import (
     Positive,
     SomeSpecies,
 )
-from ecostab.dynamics.fast_math import exp
-from ecostab.dynamics.ode import OdeModel
-from ecostab.dynamics.sparse import (
-    Positions,
-    Rows,
-    cut,
-    renumber,
-    row_sum,
-    row_sums,
-    rows_of,
-    select,
+from ecostab.dynamics.bioenergetic_equations import (
+    INTERFERENCE,
+    N_SCRATCH,
+    NET_GROWTH,
+    SATURATION,
+    SELF_LIMITATION,
+    BioenergeticEquations,
 )
-from ecostab.dynamics.system import derivative
+from ecostab.dynamics.diets import GAIN, LOSS, PREFERENCE, diets_of
+from ecostab.dynamics.lanes import WIDTH
+from ecostab.dynamics.ode import OdeModel
+from ecostab.dynamics.sparse import Positions, Rows, rows_of
 from ecostab.topology.levels import prey_averaged
-from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.food_web import FoodWeb, without_prey
 
 _UNIFORM_METABOLISM = 0.5
 _INVERTEBRATE_METABOLISM = 0.314  # at the mass of a producer
+_WIDEST_RANGE = 1e4  # of all food over half saturation, up to which totals keep 12 digits
 _DIVISORS = ("carrying_capacity", "efficiency", "half_saturation", "body_mass")
 
 
@@ -119,49 +119,51 @@ class Bioenergetic(OdeModel):
         return rng.uniform(0.05, 1, web.n_species)
 
     def abundance_scale(self, web: FoodWeb) -> float:
-        return float(self._where("carrying_capacity", web.producers).max(initial=0))
+        return float(np.max(self._where("carrying_capacity", web.producers), initial=0))
 
-    def system(self, web: FoodWeb) -> "_Equations":
+    def system(self, web: FoodWeb) -> BioenergeticEquations:
         size, producers, links = web.n_species, web.producers, web.adjacency
-        consumer, resource = np.nonzero(links.T)
-        feeds = links.sum(axis=0) > 0
-        pace = self._body_mass(web) ** -0.25
+        consumer, resource = np.divmod(np.flatnonzero(links.T), max(size, 1))
+        feeds, pace = ~without_prey(links), self._body_mass(web) ** -0.25
         growth = producers * self._where("growth_rate", producers) * pace
         metabolism = self._metabolic_rate(producers) * pace
-        crowding = growth / self._where("carrying_capacity", producers)
-        alpha = self._competition(producers)
-        victim, rival = np.nonzero(alpha - np.diag(alpha.diagonal()))
+        capacity = self._where("carrying_capacity", producers)
+        own_kind, rivals, competition = self._competition(producers, growth / capacity)
 
-        preference = self._preference(web)[resource, consumer]
-        assimilation = self._where("max_assimilation", links)[resource, consumer]
-        gain = metabolism[consumer] * assimilation * preference
-        loss = gain / self._where("efficiency", links)[resource, consumer]
+        rates = np.empty((3, len(consumer)))
+        rates[PREFERENCE] = self._preference(web, resource, consumer)
+        assimilation = self._along("max_assimilation", links, resource, consumer)
+        rates[GAIN] = metabolism[consumer] * assimilation * rates[PREFERENCE]
+        rates[LOSS] = rates[GAIN] / self._along("efficiency", links, resource, consumer)
         q = self._where("q", feeds)
-        q_values, q_class = np.unique(q, return_inverse=True)
-        foods, food = np.unique(resource * size + q_class[consumer], return_inverse=True)
-        by_food = np.argsort(food, kind="stable")
-        return _Equations(
-            net_growth=growth - metabolism,
-            self_limitation=crowding * alpha.diagonal(),
-            rivals=rows_of(victim, rival, size),
-            competition=crowding[victim] * alpha[victim, rival],
-            saturation=self._where("half_saturation", feeds) ** (1 + q),
-            interference=self._where("interference", feeds),
-            food_species=(foods // size).astype(np.uint32),
-            food_q=q_values[foods % size],
-            diets=rows_of(consumer, food, size),
-            preference=preference,
-            gain=gain,
-            eaters=rows_of(food[by_food], consumer[by_food], len(foods)),
-            loss=loss[by_food],
-            is_type_two=not q[consumer].any(),
-            renormalise=self.renormalise_preference,
-            scratch=np.empty((4, size + len(foods))),
+        common_q, food, food_species, food_q = _foods(q, feeds, resource, consumer)
+
+        traits = np.zeros((4, size + WIDTH))
+        traits[SATURATION] = 1
+        traits[NET_GROWTH, :size], traits[SELF_LIMITATION, :size] = growth - metabolism, own_kind
+        traits[SATURATION, :size] = self._where("half_saturation", feeds) ** (1 + q)
+        traits[INTERFERENCE, :size] = self._where("interference", feeds)
+        most_supply = size * max(1, np.max(capacity, initial=0)) ** (1 + np.max(q, initial=0))
+        may_subtract = most_supply < _WIDEST_RANGE * traits[SATURATION].min()
+        diets = diets_of(consumer, food, rates, (size, len(food_q)), may_subtract)
+        scratch = np.zeros((N_SCRATCH, max(size, len(food_q)) + WIDTH))
+        return BioenergeticEquations(
+            traits,
+            rivals,
+            competition,
+            diets,
+            common_q,
+            food_species,
+            food_q,
+            self.renormalise_preference,
+            scratch,
         )
 
-    def _where(self, key: str, applies: Mask) -> Floats:
-        """A parameter's values, checked where they apply, and a harmless 1 elsewhere."""
-        values = np.where(applies, getattr(self, key), 1.0)
+    def _where(self, key: str, applies: Mask) -> Any:
+        """A number; or a parameter's values, checked where they apply, and 1 elsewhere."""
+        if not isinstance(given := getattr(self, key), np.ndarray):
+            return given
+        values = np.where(applies, given, 1.0)
         is_right, rule = (values >= 0) & (values < np.inf), "0 or more"
         if key in _DIVISORS:
             is_right, rule = is_right & (values > 0), "above 0"
@@ -173,11 +175,18 @@ class Bioenergetic(OdeModel):
             )
         return values
 
-    def _body_mass(self, web: FoodWeb) -> Floats:
+    def _along(self, key: str, links: Mask, resource: Indices, consumer: Indices) -> Any:
+        values = self._where(key, links)
+        return values[resource, consumer] if isinstance(values, np.ndarray) else values
+
+    def _body_mass(self, web: FoodWeb) -> Any:
         if self.mass_ratio is not None:
             return self.mass_ratio ** (_levels(web, "mass_ratio") - 1)
-        everyone = np.ones(web.n_species, bool)
-        return 1.0 * everyone if self.body_mass is None else self._where("body_mass", everyone)
+        return (
+            1.0
+            if self.body_mass is None
+            else self._where("body_mass", np.ones(web.n_species, bool))
+        )
 
     def _metabolic_rate(self, producers: Mask) -> Floats:
         rate = self.metabolic_rate
@@ -188,25 +197,48 @@ class Bioenergetic(OdeModel):
             rate = _INVERTEBRATE_METABOLISM if has_mass else _UNIFORM_METABOLISM
         return np.where(producers, self.producer_metabolic_rate, rate)
 
-    def _competition(self, producers: Mask) -> Floats:
+    def _competition(self, producers: Mask, crowding: Floats) -> tuple[Floats, Rows, Floats]:
+        """r alpha / K within each species; and between them, with its pattern."""
+        size, is_matrix = len(producers), isinstance(self.competition, np.ndarray)
+        if not (is_matrix or self.competition):
+            return (
+                crowding,
+                Rows(np.zeros(size + 1, np.uint32), np.empty(0, np.uint32)),
+                np.empty(0),
+            )
         pairs = np.outer(producers, producers)
-        alpha = self._where("competition", pairs)
-        if np.ndim(self.competition) == 0:
-            np.fill_diagonal(alpha, 1)
-        return alpha * pairs
+        alpha = self._where("competition", pairs) * pairs
+        own_kind = crowding * alpha.diagonal() if is_matrix else crowding
+        victim, rival = np.nonzero(alpha - np.diag(alpha.diagonal()))
+        return own_kind, rows_of(victim, rival, size), crowding[victim] * alpha[victim, rival]
 
-    def _preference(self, web: FoodWeb) -> Floats:
+    def _preference(self, web: FoodWeb, resource: Indices, consumer: Indices) -> Floats:
         if isinstance(self.preference, np.ndarray):
-            return self._where("preference", web.adjacency)
-        weight: Floats = web.adjacency.astype(float)
+            return self._along("preference", web.adjacency, resource, consumer)
+        weight = np.ones(len(consumer))
         if self.preference_skew != 1 and web.n_links:
             level = _levels(web, "preference_skew")[:, None]
             lowest = np.where(web.adjacency, level, level.max()).min(axis=0)
             span = np.where(web.adjacency, level, 1).max(axis=0) - lowest
             # Prey whose levels differ only by rounding are on one level.
             height = (level - lowest) / np.where(span > 1e-9, span, np.inf)
-            weight *= 1 + (self.preference_skew - 1) * height
-        return weight / np.where(web.adjacency.any(axis=0), weight.sum(axis=0), 1)
+            weight += (self.preference_skew - 1) * height[resource, consumer]
+        return weight / np.bincount(consumer, weight)[consumer]
+
+
+def _foods(
+    q: Any, feeds: Mask, resource: Indices, consumer: Indices
+) -> tuple[float, Indices, Positions, Floats]:
+    """The common q, or -1; each link's food; and each food's species and q."""
+    size = len(feeds)
+    q_values = np.unique(q[feeds]) if isinstance(q, np.ndarray) else [q]
+    if len(q_values) < 2:
+        common = float(max(q_values, default=0))
+        return common, resource, np.arange(size, dtype=np.uint32), np.full(size, common)
+    foods, food = np.unique(
+        np.searchsorted(q_values, q[consumer]) * size + resource, return_inverse=True
+    )
+    return -1.0, food, (foods % size).astype(np.uint32), np.take(q_values, foods // size)
 
 
 def _levels(web: FoodWeb, key: str) -> Floats:
@@ -218,136 +250,3 @@ def _levels(web: FoodWeb, key: str) -> Floats:
             key,
         )
     return levels
-
-
-class _Equations(NamedTuple):
-    """Growth per head, B'/B, as a function of log biomass.
-
-    A *food* is a resource together with a value of q. Each is raised to its power once, however
-    many eat it, so a web with a single q costs one power per species and none per link.
-    """
-
-    net_growth: Floats  # r - x
-    self_limitation: Floats  # r alpha_ii / K
-    rivals: Rows  # producer, other producer
-    competition: Floats  # r alpha_ij / K, along `rivals`
-    saturation: Floats  # B0^h
-    interference: Floats  # c
-    food_species: Positions
-    food_q: Floats
-    diets: Rows  # consumer, food
-    preference: Floats  # a, along `diets`
-    gain: Floats  # x y a, along `diets`
-    eaters: Rows  # food, consumer
-    loss: Floats  # x y a / e, along `eaters`
-    is_type_two: bool
-    renormalise: bool
-    scratch: Floats
-
-    def derivative(self, time: float, state: Floats, out: Floats) -> None:
-        size, n_foods = state.size, self.food_q.size
-        # B and B^q lie end to end, so that one vectorised loop yields both.
-        powers, supply = self.scratch[0], self.scratch[1]
-        pressure, denominator = self.scratch[2], self.scratch[3]
-        biomass, exposure = powers[:size], powers[size:]
-        for i in range(size):
-            biomass[i] = state[i]
-        for f in range(n_foods):
-            exposure[f] = 1.0 if self.is_type_two else self.food_q[f] * state[self.food_species[f]]
-        for i in range(size if self.is_type_two else size + n_foods):
-            powers[i] = exp(powers[i])
-        for f in range(n_foods):
-            supply[f] = biomass[self.food_species[f]] * exposure[f]  # B^h
-
-        for i in range(size):
-            denominator[i], out[i] = row_sums(self.diets, i, supply, self.preference, self.gain)
-        for i in range(size):
-            denominator[i] += self.saturation[i] * (1 + self.interference[i] * biomass[i])
-            share = 1 / denominator[i]
-            pressure[i] = biomass[i] * share
-            out[i] = out[i] * share + self.net_growth[i] - self.self_limitation[i] * biomass[i]
-        for f in range(n_foods):
-            out[self.food_species[f]] -= exposure[f] * row_sum(self.eaters, f, pressure, self.loss)
-        if self.competition.size:
-            for i in range(size):
-                out[i] -= row_sum(self.rivals, i, biomass, self.competition)
-
-    def jacobian(self, time: float, state: Floats) -> Floats:
-        size = state.size
-        derivative(self, time, state, np.empty(size))  # for the terms that it leaves in scratch
-        biomass, exposure = self.scratch[0, :size], self.scratch[0, size:]
-        supply, pressure, denominator = self.scratch[1], self.scratch[2], self.scratch[3]
-        matrix = np.zeros((size, size))
-        satiation = np.zeros((size, size))  # d log(denominator of i) / d log B_j
-
-        for i in range(size):
-            matrix[i, i] -= self.self_limitation[i] * biomass[i]
-            for pair in range(self.rivals.start[i], self.rivals.start[i + 1]):
-                j = self.rivals.column[pair]
-                matrix[i, j] -= self.competition[pair] * biomass[j]
-            satiation[i, i] = self.saturation[i] * self.interference[i] * pressure[i]
-            intake = 0.0
-            for link in range(self.diets.start[i], self.diets.start[i + 1]):
-                f = self.diets.column[link]
-                j, hill, share = (
-                    self.food_species[f],
-                    1 + self.food_q[f],
-                    supply[f] / denominator[i],
-                )
-                satiation[i, j] += hill * self.preference[link] * share
-                matrix[i, j] += hill * self.gain[link] * share
-                intake += self.gain[link] * share
-            for k in range(size):
-                matrix[i, k] -= intake * satiation[i, k]
-
-        for f in range(self.food_q.size):
-            j = self.food_species[f]
-            for link in range(self.eaters.start[f], self.eaters.start[f + 1]):
-                eater = self.eaters.column[link]
-                mortality = exposure[f] * self.loss[link] * pressure[eater]
-                matrix[j, j] -= self.food_q[f] * mortality
-                matrix[j, eater] -= mortality
-                for k in range(size):
-                    matrix[j, k] += mortality * satiation[eater, k]
-        return matrix
-
-    def among(self, alive: Mask) -> "_Equations":
-        position = renumber(alive)
-        food_left = np.empty(self.food_q.size, np.bool_)
-        food_species = np.empty(self.food_q.size, np.uint32)
-        for f in range(self.food_q.size):
-            food_left[f] = alive[self.food_species[f]]
-            food_species[f] = position[self.food_species[f]]
-        rivals, pairs = cut(self.rivals, alive, alive)
-        diets, meals = cut(self.diets, alive, food_left)
-        eaters, attacks = cut(self.eaters, food_left, alive)
-
-        saturation = self.saturation.copy()
-        if self.renormalise:
-            # In F, raising all of a consumer's preferences is the same as lowering its B0^h.
-            for i in range(alive.size):
-                before = after = 0.0
-                for link in range(self.diets.start[i], self.diets.start[i + 1]):
-                    before += self.preference[link]
-                    after += self.preference[link] * meals[link]
-                if after > 0:
-                    saturation[i] *= after / before
-
-        return _Equations(
-            select(self.net_growth, alive),
-            select(self.self_limitation, alive),
-            rivals,
-            select(self.competition, pairs),
-            select(saturation, alive),
-            select(self.interference, alive),
-            select(food_species, food_left),
-            select(self.food_q, food_left),
-            diets,
-            select(self.preference, meals),
-            select(self.gain, meals),
-            eaters,
-            select(self.loss, attacks),
-            self.is_type_two,
-            self.renormalise,
-            self.scratch,
-        )

@@ -1,11 +1,11 @@
 """Arithmetic in forms that the compiler can vectorise."""
 
 import math
-
-import numpy as np
+from typing import Any
 
 from ecostab.base.arrays import Floats
 from ecostab.base.jit import hot, in_any_order
+from ecostab.dynamics.lanes import WIDTH, greater, lesser, load, power_of_two, store
 
 _LOG2_E = 1 / math.log(2)
 _LN2_HIGH = math.ldexp(math.floor(math.ldexp(math.log(2), 32)), -32)  # times any exponent: exact
@@ -16,10 +16,9 @@ _C = tuple(1 / math.factorial(k) for k in range(13))
 
 
 @hot
-def exp(x: float) -> float:
-    """e^x to a few units in the last place, saturating beyond x = ±700. libm's is far slower."""
-    x = 700.0 if x > 700.0 else x
-    x = -700.0 if x < -700.0 else x
+def exp(x: Any) -> Any:
+    """e^x of a number or of lanes, to a few units in the last place, saturating beyond x = ±700."""
+    x = greater(lesser(x, 700.0), -700.0)
     shifted = x * _LOG2_E + _ROUNDER
     twos = shifted - _ROUNDER
     r = x - twos * _LN2_HIGH - twos * _LN2_LOW
@@ -29,8 +28,7 @@ def exp(x: float) -> float:
     low = (_C[1] + _C[2] * r) + (_C[3] + _C[4] * r) * r2
     middle = (_C[5] + _C[6] * r) + (_C[7] + _C[8] * r) * r2
     high = (_C[9] + _C[10] * r) + (_C[11] + _C[12] * r) * r2
-    power_of_two = np.int64(np.float64(shifted).view(np.int64) << 52).view(np.float64)
-    return (1.0 + r * (low + r4 * (middle + r4 * high))) * power_of_two
+    return (1.0 + r * (low + r4 * (middle + r4 * high))) * power_of_two(shifted)
 
 
 @in_any_order
@@ -39,3 +37,10 @@ def total(values: Floats) -> float:
     for i in range(values.size):
         summed += values[i]
     return summed
+
+
+@hot
+def add_multiple(row: Floats, factor: float, other: Floats, first: int, stop: int) -> None:
+    """row += factor × other, from `first` on. Both are padded."""
+    for i in range(first, stop, WIDTH):
+        store(row, i, load(row, i) + factor * load(other, i))

@@ -14,6 +14,8 @@ import numpy as np
 
 from ecostab.base.arrays import Floats, Indices
 from ecostab.base.jit import generic_kernel, helper, hot
+from ecostab.dynamics.fast_math import exp
+from ecostab.dynamics.lanes import WIDTH, load, store
 from ecostab.dynamics.rosenbrock import implicit_step
 from ecostab.dynamics.runge_kutta import classic_step, explicit_step, is_stiff
 from ecostab.dynamics.sparse import select
@@ -28,6 +30,7 @@ FAILURES = {
     STEP_LIMIT: ("step limit", "max_steps was used up; raise it, or loosen rtol"),
     STEP_COLLAPSED: ("step collapsed", "no step was small enough to meet rtol"),
 }
+_SMALL_ERROR = np.log(1e-4)
 
 
 class Limits(NamedTuple):
@@ -56,7 +59,7 @@ class Progress(NamedTuple):
 class _Pace(NamedTuple):
     length: float
     break_even: float
-    last_error: float
+    last_error: float  # as a logarithm
     next_trial: int  # the step at which to look for stiffness again
 
 
@@ -77,7 +80,7 @@ def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> S
     if end.outcome == FINISHED and solution.jacobian.size:
         # Long implicit steps damp every mode, even one that should grow, and so can rest on an
         # unstable equilibrium. If they have, run again with steps that resolve that mode.
-        rates = np.linalg.eigvals(solution.jacobian)
+        rates = np.linalg.eigvals(solution.jacobian[:, : len(solution.jacobian)])
         fastest = np.abs(rates[rates.real * limits.t_end > 5]).max(initial=0)
         if fastest * end.length > 1:
             return _integrate(system, start, times, limits._replace(longest_implicit=1 / fastest))
@@ -125,8 +128,8 @@ def _advance(
     _, time, n_steps, n_sampled, length, break_even = progress
     n_species = state.size - limits.n_passengers
     step = blank_step(state)
-    derivative(system, time, state, step.stages[0])
-    pace = _Pace(limits.fixed_step or length, break_even, 1e-4, n_steps)
+    derivative(system, time, state, step.stages[0][: state.size])
+    pace = _Pace(limits.fixed_step or length, break_even, _SMALL_ERROR, n_steps)
     outcome = _RUNNING if time < limits.t_end else FINISHED
 
     while outcome == _RUNNING:
@@ -150,7 +153,9 @@ def _advance(
                 pace, step, error, min(pace.length, limits.t_end - time), n_steps, limits
             )
             if error > 1:
-                step.stages[1:].fill(0.0)  # or a zero weight would carry a NaN into the next try
+                for stage in range(1, 7):  # or a zero weight would carry a NaN into the next try
+                    for i in range(0, state.size, WIDTH):
+                        store(step.stages[stage], i, 0.0)
                 continue
 
         victim, share = first_crossing(step, limits.floor, n_species)
@@ -165,13 +170,16 @@ def _advance(
             n_sampled += 1
         time = end
 
-        for i in range(state.size):
-            state[i] = step.end[i] if victim < 0 else interpolate(step, i, share)
-            step.stages[0, i] = step.stages[6, i]
-            if state[i] > limits.ceiling and i < n_species:
-                outcome = DIVERGED
         if victim >= 0:
-            state[victim] = limits.floor
+            for i in range(state.size):
+                step.end[i] = interpolate(step, i, share)
+            step.end[victim] = limits.floor
+        for i in range(0, state.size, WIDTH):
+            store(state, i, load(step.end, i))
+            store(step.stages[0], i, load(step.stages[6], i))
+        for i in range(n_species):
+            if state[i] > limits.ceiling:
+                outcome = DIVERGED
     return Progress(outcome, time, n_steps, n_sampled, pace.length, pace.break_even)
 
 
@@ -181,16 +189,16 @@ def _next_pace(
 ) -> _Pace:
     """The length and the method of the next step, after one of this error."""
     length, break_even, last_error, next_trial = pace
-    implicit_cost = 3 + step.start.size / 16  # in explicit steps, as measured
-    error = max(error, 1e-10)
+    implicit_cost = 6 + step.start.size / 6  # in explicit steps, as measured
+    log_error = np.log(max(error, 1e-10))
     if error > 1 or break_even:
-        length = taken * min(5.0, max(0.2, 0.9 * error**-0.25))
+        length = taken * min(5.0, max(0.2, 0.9 * exp(-0.25 * log_error)))
         if error <= 1 and taken < pace.length:  # cut short by the end of the run
             length = max(length, pace.length)
     else:
         # Weighing in the last error stops the step from swinging where stability limits it.
-        length = taken * min(5.0, 0.9 * np.exp(0.04 * np.log(last_error) - 0.17 * np.log(error)))
-        last_error = max(error, 1e-4)
+        length = taken * min(5.0, 0.9 * exp(0.04 * last_error - 0.17 * log_error))
+        last_error = max(log_error, _SMALL_ERROR)
         if n_steps >= next_trial:
             next_trial = n_steps + 4
             if is_stiff(step.stages):

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ecostab.base.arrays import Floats
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.jit import kernel
 from ecostab.base.variables import Record, Variable, Variables, count
+from ecostab.dynamics.fast_math import exp
 
 LATE_BEHAVIOUR: Variables = {
     "initial_abundance": Variable("abundance at the start", "biomass", dims=("species",)),
@@ -18,6 +20,7 @@ LATE_BEHAVIOUR: Variables = {
 # with a cycle.
 _SPACING = (np.arange(128) + np.arange(128) ** 2 * np.sqrt(2) % 1) / 128
 _CENTRED = _SPACING - _SPACING.mean()
+_SPREAD = _CENTRED.var()
 
 
 def late_times(t_end: float, share: float = 0.25) -> Floats:
@@ -26,19 +29,36 @@ def late_times(t_end: float, share: float = 0.25) -> Floats:
 
 def late_behaviour(log_abundance: Floats, log_final: Floats) -> Record:
     """From the samples at `late_times`."""
-    abundance = np.exp(log_abundance)
-    mean = abundance.mean(axis=0)
-    alive = np.isfinite(log_final)
-    cv, declining = np.full(len(alive), np.nan), np.zeros(len(alive), bool)
-    cv[alive] = abundance[:, alive].std(axis=0) / mean[alive]
-    # Declining: a straight line explains most of the variance and loses over a tenth.
-    survivors = log_abundance[:, alive]
-    change = _CENTRED @ survivors / (_CENTRED @ _CENTRED)
-    is_steady = change**2 * _CENTRED.var() > survivors.var(axis=0) / 2
-    declining[alive] = is_steady & (change < np.log(0.9))
+    final = np.exp(log_final)
+    mean, cv, declining = _moments(np.ascontiguousarray(log_abundance), final)
     return {
-        "final_abundance": np.exp(log_final),
+        "final_abundance": final,
         "mean_abundance": mean,
         "abundance_cv": cv,
         "declining": declining,
     }
+
+
+@kernel
+def _moments(logarithms: Floats, final: Floats) -> tuple[Floats, Floats, Mask]:
+    n, size = logarithms.shape
+    mean, cv, declining = np.zeros(size), np.full(size, np.nan), np.zeros(size, np.bool_)
+    for i in range(size):
+        if logarithms[0, i] == -np.inf:
+            continue
+        # From the last sample, so that a steady species loses no digits.
+        last = logarithms[n - 1, i] if final[i] else logarithms[0, i]
+        excess = squares = rise = rise_squares = trend = 0.0
+        for k in range(n):
+            change = logarithms[k, i] - last
+            ratio = exp(change) - 1
+            excess, squares = excess + ratio / n, squares + ratio**2 / n
+            rise, rise_squares = rise + change / n, rise_squares + change**2 / n
+            trend += _CENTRED[k] * change / (n * _SPREAD)
+        mean[i] = np.exp(last) * (1 + excess)
+        if final[i]:
+            cv[i] = np.sqrt(max(0.0, squares - excess**2)) / (1 + excess)
+            # Declining: a straight line explains most of the variance and loses over a tenth.
+            is_steady = trend**2 * _SPREAD > (rise_squares - rise**2) / 2
+            declining[i] = is_steady and trend < np.log(0.9)
+    return mean, cv, declining

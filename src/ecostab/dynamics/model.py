@@ -1,6 +1,7 @@
 """What the pipeline asks of a model."""
 
 from abc import abstractmethod
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -37,6 +38,10 @@ class Simulation(Settings):
     """Take classic RK4 steps of this length, with no error control, in place of adaptive ones."""
     samples: Annotated[Whole, Field(ge=0)] = 0
     """Evenly spaced times at which to store the trajectory; 0 stores none."""
+
+    @cached_property
+    def times(self) -> Floats:
+        return np.linspace(0, self.t_end, self.samples)
 
 
 def whole_steps(simulation: Simulation, times: Floats) -> tuple[int, Floats]:

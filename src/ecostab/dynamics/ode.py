@@ -1,7 +1,7 @@
 """What all models of differential equations for a web's species share."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -96,7 +96,10 @@ class OdeModel(Model):
         if simulation.initial is not None:
             start[:] = simulation.initial
         window = late_times(simulation.t_end)
-        sampled, position = np.unique(np.concatenate([times, window]), return_inverse=True)
+        position: Any = slice(None)
+        sampled = window
+        if len(times):
+            sampled, position = np.unique(np.concatenate([times, window]), return_inverse=True)
         scale = max(start.max(initial=1.0), self.abundance_scale(web))
         limits = integrator.Limits(
             t_end=simulation.t_end,
@@ -113,7 +116,7 @@ class OdeModel(Model):
         end, final, extinction_time, samples, _ = integrator.integrate(
             self.system(web), state, sampled, limits
         )
-        asked, late = np.split(samples[position], [len(times)])
+        asked, late = samples[position][: len(times)], samples[position][len(times) :]
 
         record = {
             "time_reached": end.time,

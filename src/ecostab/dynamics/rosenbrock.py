@@ -4,6 +4,8 @@ import numpy as np
 
 from ecostab.base.arrays import Floats, Indices
 from ecostab.base.jit import helper, hot
+from ecostab.dynamics.fast_math import add_multiple
+from ecostab.dynamics.lanes import WIDTH, load, spread, store
 from ecostab.dynamics.step import Step
 from ecostab.dynamics.system import System, derivative, jacobian
 
@@ -62,73 +64,84 @@ _CURVE = np.array(
 @helper
 def implicit_step(system: System, time: float, length: float, step: Step) -> None:
     """Fill in the step's end and its error, given the first of its stages."""
-    state, slope, size = step.start, step.stages[6], step.start.size
-    matrix = jacobian(system, time, state)
+    state, size = step.start, step.start.size
+    given, matrix = jacobian(system, time, state), np.zeros((2 * size, size + WIDTH))
     for i in range(size):
+        for j in range(size):
+            matrix[j, i] = given[i, j]
         matrix[i, i] -= 1 / (_GAMMA * length)
-        for j in range(i):
-            matrix[i, j], matrix[j, i] = matrix[j, i], matrix[i, j]
-    pivots = np.empty(size, np.int64)
+    pivots, work = np.empty(size, np.int64), np.zeros((7, size + WIDTH))
     _factorise(matrix, pivots)
 
-    later, instant = np.empty(size), 1e-7 * max(abs(time), length)
-    derivative(system, time + instant, state, later)  # for equations that depend on time
-    moves = np.zeros((6, size))
-    for i in range(size):
-        slope[i] = step.stages[0, i]
+    moves, drift, slope = work[:6], work[6], step.stages[6][:size]
+    instant = 1e-7 * max(abs(time), length)
+    derivative(system, time + instant, state, drift[:size])  # for equations that depend on time
+    for i in range(0, size, WIDTH):
+        store(slope, i, load(step.stages[0], i))
+        store(drift, i, (load(drift, i) - load(slope, i)) * (length / instant))
     for stage in range(6):
-        for i in range(size):
-            total = slope[i] + _DRIFT[stage] * length * (later[i] - step.stages[0, i]) / instant
-            for k in range(stage):
-                total += _COUPLING[stage, k] * moves[k, i] / length
-            moves[stage, i] = -total
+        for i in range(0, size, WIDTH):
+            carried = spread(0.0)
+            for k in range(5):
+                carried += _COUPLING[stage, k] * load(moves[k], i)
+            total = load(slope, i) + _DRIFT[stage] * load(drift, i) + carried * (1 / length)
+            store(moves[stage], i, 0.0 - total)
         _solve(matrix, pivots, moves[stage])
-        for i in range(size):
-            step.end[i] = state[i]
-            for k in range(stage + 1):
-                step.end[i] += _WEIGHTS[stage + 1, k] * moves[k, i]
+        for i in range(0, size, WIDTH):
+            end = load(state, i)
+            for k in range(6):
+                end += _WEIGHTS[stage + 1, k] * load(moves[k], i)
+            store(step.end, i, end)
         derivative(system, time + _NODES[stage + 1] * length, step.end, slope)
 
-    for i in range(size):
-        step.error[i] = moves[5, i]
+    for i in range(0, size, WIDTH):
+        store(step.error, i, load(moves[5], i))
         for term in range(3):
-            step.curve[term, i] = 0.0
+            bend = spread(0.0)
             for k in range(5):
-                step.curve[term, i] += _CURVE[term, k] * moves[k, i]
+                bend += _CURVE[term, k] * load(moves[k], i)
+            store(step.curve[term], i, bend)
 
 
 @hot
 def _factorise(matrix: Floats, pivots: Indices) -> None:
-    """LU with partial pivoting, in place. It skips the zeros that a food web is full of."""
-    size = len(matrix)
+    """LU with partial pivoting, in place. It skips the zeros that a food web is full of.
+
+    The first half of the rows ends as U, less its diagonal; the second as L, with the inverse of
+    that diagonal in the last place. Kept apart so, each is 0 where the other is not, and rows can
+    be added in whole lanes.
+    """
+    size = pivots.size
     for k in range(size):
-        pivot = k
+        pivot, largest, first = k, abs(matrix[k, k]), k - k % WIDTH
         for i in range(k + 1, size):
-            if abs(matrix[i, k]) > abs(matrix[pivot, k]):
-                pivot = i
+            if abs(matrix[i, k]) > largest:
+                pivot, largest = i, abs(matrix[i, k])
         pivots[k] = pivot
-        for j in range(size if pivot != k else 0):
-            matrix[k, j], matrix[pivot, j] = matrix[pivot, j], matrix[k, j]
-        above = matrix[k, k + 1 :]
+        for half in range(2 if pivot != k else 0):
+            one, other = matrix[half * size + k], matrix[half * size + pivot]
+            for j in range(0, size, WIDTH):
+                held = load(one, j)
+                store(one, j, load(other, j))
+                store(other, j, held)
+        matrix[size + k, -1] = inverse = 1 / matrix[k, k]
+        matrix[k, k] = 0.0
         for i in range(k + 1, size):
             if matrix[i, k] != 0:
-                matrix[i, k] = factor = matrix[i, k] / matrix[k, k]
-                row = matrix[i, k + 1 :]
-                for j in range(row.size):
-                    row[j] -= factor * above[j]
+                matrix[size + i, k] = factor = matrix[i, k] * inverse
+                add_multiple(matrix[i], -factor, matrix[k], first, size)
+                matrix[i, k] = 0.0
 
 
 @hot
 def _solve(factors: Floats, pivots: Indices, x: Floats) -> None:
     """Solve with the transpose of what was factorised, which reads the factors along their rows."""
-    for k in range(x.size):
-        x[k] = known = x[k] / factors[k, k]
-        rest, row = x[k + 1 :], factors[k, k + 1 :]
-        for i in range(rest.size):
-            rest[i] -= row[i] * known
-    for k in range(x.size - 1, -1, -1):
-        known, row = x[k], factors[k]
-        for i in range(k):
-            x[i] -= row[i] * known
-    for k in range(x.size - 1, -1, -1):
+    size = pivots.size
+    for k in range(size):
+        add_multiple(x, -x[k] * factors[size + k, -1], factors[k], k - k % WIDTH, size)
+    for k in range(size):
+        x[k] *= factors[size + k, -1]
+    for k in range(size - 1, 0, -1):
+        add_multiple(x, -x[k], factors[size + k], 0, k)
+    for k in range(size - 1, -1, -1):
         x[k], x[pivots[k]] = x[pivots[k]], x[k]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ecostab.base.arrays import Floats, Indices, Mask
 from ecostab.base.jit import helper, hot
+from ecostab.dynamics.lanes import WIDTH
 
 # Unsigned, so that numba emits no test for a negative index.
 Positions = NDArray[np.uint32]
@@ -53,12 +54,13 @@ def row_sum(rows: Rows, i: int, values: Floats, weights: Floats) -> float:
 
 @helper
 def renumber(keep: Mask) -> Positions:
-    """The position that each kept item has once the others are gone."""
-    position = np.empty(keep.size, np.uint32)
+    """The position that each kept item has once the others are gone; and last, their number."""
+    position = np.empty(keep.size + 1, np.uint32)
     count = 0
     for i in range(keep.size):
         position[i] = count
         count += keep[i]
+    position[keep.size] = count
     return position
 
 
@@ -84,10 +86,11 @@ def cut(rows: Rows, keep_row: Mask, keep_column: Mask) -> tuple[Rows, Mask]:
 
 @helper
 def select(values: NDArray[Any], keep: Mask) -> NDArray[Any]:
-    """``values[keep]``, which numba takes seconds longer to compile."""
-    chosen = np.empty(values.size, values.dtype)
+    """``values[keep]``, padded."""
+    chosen = np.zeros(values.size + WIDTH, values.dtype)
     count = 0
     for i in range(values.size):
         chosen[count] = values[i]
         count += keep[i]
+    chosen[count] = 0
     return chosen[:count]

@@ -9,20 +9,20 @@ and, unlike a function passed as an argument, can be cached on disk.
 from functools import partial
 from typing import Any, Protocol, Self, TypeVar
 
-import numpy as np
 from numba.extending import overload
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.jit import HOT_OPTIONS, OPTIONS, generic_kernel
 from ecostab.dynamics.equilibrium import Tangent
+from ecostab.dynamics.lanes import padded
 
 
 class System(Protocol):
     def derivative(self, time: float, state: Floats, out: Floats) -> None:
-        """Write the state's rate of change into `out`, allocating nothing."""
+        """Write the state's rate of change into `out`, allocating nothing. Both are padded."""
 
     def jacobian(self, time: float, state: Floats) -> Floats:
-        """The derivative's partial derivatives: [i, j] is the effect of j on i."""
+        """The partial derivatives: [i, j] is the effect of j on i. Rows may be padded."""
 
     def among(self, alive: Mask) -> Self:
         """The equations of the survivors alone."""
@@ -61,9 +61,11 @@ def _among(system: Any, *_: Any) -> Any:
 @generic_kernel
 def linearise(system: System, state: Floats) -> tuple[Floats, Floats]:
     """The derivative and the Jacobian at time 0, for Python callers."""
-    rates = np.empty(state.size)
-    derivative(system, 0.0, state, rates)
-    return rates, jacobian(system, 0.0, state)
+    held, rates = padded(state.size), padded(state.size)
+    for i in range(state.size):
+        held[i] = state[i]
+    derivative(system, 0.0, held, rates)
+    return rates, jacobian(system, 0.0, held)[:, : state.size]
 
 
 @generic_kernel

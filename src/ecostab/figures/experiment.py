@@ -131,7 +131,9 @@ def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
     shares = {case: _pooled(measures, share_of_case(case), along) for case in CASES}
     if not (shares := {case: table for case, table in shares.items() if table["value"].any()}):
         return absent("every run failed")
-    tables = {label: _pooled(measures, f"log10_{name}", along) for name, label in _STABILITY.items()}
+    tables = {
+        label: _pooled(measures, f"log10_{name}", along) for name, label in _STABILITY.items()
+    }
     tables = {label: table for label, table in tables.items() if len(table)}
     rows = 1 + (len(tables) > 1)
     figure, axes = panels(rows, 2 if tables else 1, 2.5 * rows + 0.3)

@@ -49,7 +49,11 @@ def read_edges(table: Table, options: ReadingOptions) -> Links:
         table = _narrowed(table, options.columns)
     header = known_header(table) if options.header is not False else None
     middle = table.rows[len(table.rows) // 2]
-    if not header and sum(table.parse(cell) is not None for cell in middle.cells) > 3 and "" not in middle.cells:
+    if (
+        not header
+        and sum(table.parse(cell) is not None for cell in middle.cells) > 3
+        and "" not in middle.cells
+    ):
         remedy = "Keep the names first and then only entries; or choose a list's two `columns`."
         raise table.error(middle, f"is neither a link nor a row of a matrix. {remedy}")
     if header and min(header.columns) < 0:
@@ -233,7 +237,11 @@ def _weights(
     ]
     named = [i for i in numeric if WEIGHT.search(names[i])]
     chosen = (
-        named[0] if named else numeric[-1] if numeric and len(names) == max(columns) + 2 == numeric[-1] + 1 else None
+        named[0]
+        if named
+        else numeric[-1]
+        if numeric and len(names) == max(columns) + 2 == numeric[-1] + 1
+        else None
     )
     if chosen is not None:
         table.notes.append(f"The column {names[chosen]!r} was taken for the links' weights.")

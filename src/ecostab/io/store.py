@@ -26,6 +26,10 @@ _RUNS_AT_ONCE = 250
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "snakemake")
 
 
+class NewerFormat(InputError):
+    """A later release wrote the file."""
+
+
 def provenance(config: Mapping[str, Any], seed: int, code: str) -> dict[str, Any]:
     versions = {"ecostab": VERSION, "python": platform.python_version()}
     versions |= {library: version(library) for library in _LIBRARIES}
@@ -80,7 +84,7 @@ def _check_format(found: int | None, path: str) -> None:
         raise InputError("has no format version. Give a file that ecostab wrote.", path)
     if found > FORMAT_VERSION:
         problem = f"is in format {found}, newer than this release's {FORMAT_VERSION}."
-        raise InputError(f"{problem} Upgrade ecostab.", path)
+        raise NewerFormat(f"{problem} Upgrade ecostab.", path)
 
 
 def load(path: PathLike) -> xr.Dataset:

@@ -49,7 +49,9 @@ def decode(raw: bytes, path: str, encoding: str | None = None) -> tuple[str, lis
             raise InputError(f"is not text in {chosen}. Save it as UTF-8.", path) from None
         # With Windows-1252 for all, a name would differ from itself in the lines that are UTF-8.
         for number, line in enumerate(lines := raw.split(b"\n"), 1):
-            if not _is_utf8(line) and any(_is_utf8(other) and not other.isascii() for other in lines):
+            if not _is_utf8(line) and any(
+                _is_utf8(other) and not other.isascii() for other in lines
+            ):
                 problem = "is not UTF-8, though other lines are. Retype it, or give `encoding`."
                 raise InputError(problem, f"{path}, line {number}") from None
             if not _is_utf8(line):

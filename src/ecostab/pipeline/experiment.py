@@ -7,7 +7,13 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BeforeValidator, PlainSerializer, PlainValidator, computed_field, model_validator
+from pydantic import (
+    BeforeValidator,
+    PlainSerializer,
+    PlainValidator,
+    computed_field,
+    model_validator,
+)
 
 from ecostab.base.errors import InputError, keys_under
 from ecostab.base.settings import Count, Settings, check_sizes

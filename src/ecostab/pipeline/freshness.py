@@ -14,6 +14,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ecostab.base.errors import InputError
 from ecostab.io.files import whole_file
 
 _LONG_AGO = (1e9, 1e9)
@@ -37,6 +38,8 @@ class Step:
         trigger = Path(self.trigger)
         trigger.parent.mkdir(parents=True, exist_ok=True)
         if is_stale := not self._is_current():
+            for path in filter(lambda path: path.endswith(".nc"), self.outputs):
+                _refuse_if_newer(path)
             # New content too, since Snakemake passes over a small file whose checksum is the same.
             trigger.write_text(secrets.token_hex(8))
         trigger.touch()
@@ -52,6 +55,18 @@ class Step:
         except (OSError, ValueError):
             return False
         return left["stamp"] == self.stamp and sizes.items() <= left["sizes"].items()
+
+
+def _refuse_if_newer(path: str) -> None:
+    """What a later release has written is not ours to replace."""
+    from ecostab.io import store  # which a job that is handed over never needs
+
+    try:
+        store.config_of(path)
+    except store.NewerFormat:
+        raise
+    except (InputError, KeyError):
+        return
 
 
 def stamp_file(outputs: Sequence[str]) -> Path:

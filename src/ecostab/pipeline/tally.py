@@ -92,7 +92,10 @@ class Tally:
 
     def missing(self) -> pd.DataFrame:
         """Why runs that are ok lack values, the commonest reason first."""
-        rows = [(name.removesuffix("_missing"), n, why) for (name, why), n in self._reasons.most_common()]
+        rows = [
+            (name.removesuffix("_missing"), n, why)
+            for (name, why), n in self._reasons.most_common()
+        ]
         return pd.DataFrame(rows, columns=["stage", "n_runs", "reason"])
 
     def summary(self, outcomes: Collection[str]) -> pd.DataFrame:

@@ -49,10 +49,10 @@ def run_one(
     try:
         check_sizes(model, web.n_species)
         check_sizes(simulation, web.n_species)
-        times = np.linspace(0, simulation.t_end, simulation.samples) if times is None else times
-        return model.realised(web, streams("parameters")).run(
-            web, simulation, times, streams("start")
-        )
+        times = simulation.times if times is None else times
+        if type(model).realised is not Model.realised:  # a stream costs a twentieth of a small run
+            model = model.realised(web, streams("parameters"))
+        return model.run(web, simulation, times, streams("start"))
     except InputError as reason:  # the settings do not suit this web, though they may the next
         return {"status": "unsuitable web", "status_reason": str(reason)}
     except (ArithmeticError, np.linalg.LinAlgError) as error:  # which must not cost the other runs
