@@ -5,16 +5,24 @@ python docs/update.py --check            fail if they are out of date
 python docs/update.py --results results  and the claims, from a full run
 """
 
+# ruff: noqa: E402
 import argparse
+import inspect
 import json
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from types import ModuleType
 
 import pandas as pd
 from pydantic.fields import FieldInfo
 
 from ecostab.base.settings import Settings
+
+# Reading the fields' docstrings would slow every job's start, so only the manual asks for it.
+Settings.model_config["use_attribute_docstrings"] = True
+
+import ecostab
 from ecostab.base.variables import Variables
 from ecostab.dynamics.model import Simulation
 from ecostab.dynamics.registry import built_in_models
@@ -24,6 +32,7 @@ from ecostab.pipeline.experiment import Experiment
 from ecostab.pipeline.sources import Empirical, Generated, Given, OwnFile, OwnTable, Soil
 from ecostab.pipeline.stages.stability import Stability
 from ecostab.pipeline.stages.topology import Topology
+from ecostab.studies.registry import title_of
 from ecostab.topology.descriptors import DESCRIPTORS
 from ecostab.webs.clean_up import CleanUp
 from ecostab.webs.landscape import Landscape
@@ -80,6 +89,16 @@ def variables(declared: Variables) -> str:
     return table(["Variable", "Along", "Units", "Meaning"], rows)
 
 
+def public(package: ModuleType) -> str:
+    members = ((name, getattr(package, name)) for name in package.__all__)
+    rows = (
+        (f"`{name}`", (inspect.getdoc(member) or "").partition("\n\n")[0])
+        for name, member in members
+        if not isinstance(member, ModuleType)
+    )
+    return f"### `{package.__name__}`\n\n{table(['Name', 'What it is'], rows)}"
+
+
 def from_code() -> dict[str, str]:
     stored = {stage.file: dict(stage.variables) for stage in STAGES.values()}
     for model in MODELS.values():
@@ -88,9 +107,18 @@ def from_code() -> dict[str, str]:
     return {
         "config": "\n\n".join(f"### {title}\n\n{keys(kind)}" for title, kind in SECTIONS.items()),
         "variables": "\n\n".join(f"### {file}\n\n{variables(v)}" for file, v in stored.items()),
+        "public": "\n\n".join(map(public, (ecostab, ecostab.topology, ecostab.stability))),
         "descriptors": table(["Descriptor", "Group", "Meaning"], meanings),
         **{name: keys(model) for name, model in MODELS.items()},
     }
+
+
+def number(value: float) -> str:
+    return "" if pd.isna(value) else f"{value:.0f}"
+
+
+def spread(mean: float, sd: float) -> str:
+    return number(mean) + ("" if pd.isna(sd) else f" ({sd:.0f})")
 
 
 def from_results(results: Path) -> dict[str, str]:
@@ -106,6 +134,22 @@ def from_results(results: Path) -> dict[str, str]:
         for cell in cells.itertuples()
     ]
     rows = [[name, *group["text"]] for name, group in cells.groupby("structure", sort=False)]
+    assembly = pd.read_csv(results / "papers/labrum/tables/survival.csv")
+    blocks["assembly tables"] = table(
+        ["alpha", "X", "Survive, paper", "Ours", "Species (sd), paper", "Ours"],
+        (
+            [f"{c.alpha:g}", f"{c.X:g}", number(c.published_survived), c.n_survived]
+            + [spread(c.published_richness, c.published_sd), spread(c.richness, c.richness_sd)]
+            for c in assembly.itertuples()
+        ),
+    )
+    claims = pd.read_csv(results / "claims.csv")
+    counts = pd.crosstab(claims["paper"], claims["verdict"]).reindex(claims["paper"].unique())
+    counts = counts.reindex(columns=["reproduced", "partly", "not reproduced"], fill_value=0)
+    blocks["verdicts"] = table(
+        ["Paper", "Reproduced", "Partly", "Not"],
+        [*([title_of(paper), *row] for paper, row in counts.iterrows()), ["All", *counts.sum()]],
+    )
     return blocks | {"persistence": table(["Webs", *cells["response"].unique()], rows)}
 
 
@@ -120,7 +164,7 @@ def main() -> None:
         name = match[1]
         return f"<!-- {name} -->\n{blocks[name]}\n<!-- end -->" if name in blocks else match[0]
 
-    for page in [ROOT / "config/README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", ROOT / "config/README.md", *(ROOT / "docs").glob("*.md")]:
         old = page.read_text("utf-8")
         new = re.sub(r"<!-- ([\w ]+) -->\n.*?<!-- end -->", fill, old, flags=re.DOTALL)
         if new != old and arguments.check:

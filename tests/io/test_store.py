@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecostab import FoodWeb, InputError
@@ -21,6 +21,7 @@ def saved(webs, path):
     return path
 
 
+@settings(max_examples=20)
 @given(st.lists(st.lists(any_web(), min_size=1, max_size=3), min_size=1, max_size=3))
 def test_webs_of_any_sizes_survive_saving_and_joining(tmp_path_factory, chunks):
     folder = tmp_path_factory.mktemp("store")

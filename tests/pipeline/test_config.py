@@ -60,8 +60,8 @@ def test_axes_multiply_and_a_set_of_webs_gives_a_cell_to_each():
 
 def test_a_stage_is_given_its_own_settings_alone():
     before, after = (Experiment(**SMALL | {"sweep": {"model.q": [0, q]}}) for q in (0.1, 0.2))
-    assert before.chunk(range(1), "generate", 1) == after.chunk(range(1), "generate", 1)
-    assert before.chunk(range(1), "simulate", 1) != after.chunk(range(1), "simulate", 1)
+    assert before.chunk(range(2), "generate", 1) == after.chunk(range(2), "generate", 1)
+    assert before.chunk(range(2), "simulate", 1) != after.chunk(range(2), "simulate", 1)
 
 
 def test_more_replicates_leave_the_full_chunks_as_they_were():

@@ -91,7 +91,11 @@ def test_several_webs_are_a_dimension(tmp_path):
 )  # in the last digits, on another processor
 def test_a_stored_result_of_format_1_opens_whole():
     table, results = pd.read_csv(FORMAT_1 / "runs.csv"), load_results(FORMAT_1)
-    for name in table.select_dtypes("number").columns.difference(["replicate", "model.q"]):
+    for name in (
+        table.dropna(axis=1, how="all")
+        .select_dtypes("number")
+        .columns.difference(["replicate", "model.q"])
+    ):
         assert_allclose(results[name].T.values.ravel(), table[name], err_msg=name)
     webs = [stored_web(record) for record in unpack(store.load(FORMAT_1 / "persistent.nc"))]
     assert [web.n_links for web in webs] == table["persistent_links"].tolist()

@@ -37,7 +37,7 @@ def test_slurm_gives_the_values_of_a_local_run_and_reports_a_failing_job(tmp_pat
     output = snakemake(cluster, config, *targets, *options, *BRISK, cores=None, code=1)
 
     assert_same_values(cluster, local)
-    assert "FAILED" in output and "broken/simulate_0.log" in output
+    assert "Error in group chunk" in output and "broken/simulate_0.log" in output
     assert "a fault in the model" in (cluster / "results/logs/broken/simulate_0.log").read_text()
     done, failed = (
         [job for job in jobs() if job["JobState"] == state] for state in ("COMPLETED", "FAILED")

@@ -23,7 +23,7 @@ def run(folder, *arguments):
 
 
 def test_analyse_reports_on_a_web_whose_names_stay_text(tmp_path):
-    links = [(NAMES[0], NAMES[1]), (NAMES[0], NAMES[2]), (NAMES[2], NAMES[1]), (NAMES[1], NAMES[3])]
+    links = [(NAMES[0], NAMES[1]), (NAMES[0], NAMES[2]), (NAMES[2], NAMES[1]), (NAMES[0], NAMES[3])]
     pd.DataFrame(links).to_csv(tmp_path / "=pond.csv", index=False, header=False)
     said = run(tmp_path, "analyse", "=pond.csv", "--out", "my pond", "--replicates", "3")
     assert "by default" in said and "my pond/report.html" in said

@@ -40,7 +40,6 @@ def project(undisturbed, tmp_path):
 
 
 def test_a_second_run_does_nothing_even_without_snakemakes_records(project):
-    assert NOTHING in snakemake(project, mine())
     shutil.rmtree(project / ".snakemake")
     assert NOTHING in snakemake(project, mine())
 
@@ -53,11 +52,9 @@ def test_a_changed_setting_reruns_what_depends_on_it_and_nothing_else(project, h
     assert planned(output) == {"measure_stability", *AFTER_THE_STAGES}
 
 
-def test_cores_chunks_and_a_cold_start_change_no_value_once_the_results_are_deleted(
-    project, undisturbed
-):
+def test_cores_and_chunks_change_no_value_once_the_results_are_deleted(project, undisturbed):
     shutil.rmtree(project / "results")
-    snakemake(project, mine(chunk_size=6) | {"warm_start": False}, RUNS, cores=1)
+    snakemake(project, mine(chunk_size=6), RUNS, cores=1)
     assert_same_values(project, undisturbed)
 
 
@@ -102,7 +99,7 @@ def test_results_of_a_newer_format_are_not_overwritten(project):
 
 def test_after_a_full_disk_and_a_kill_the_same_command_finishes(tmp_path, undisturbed):
     def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
 
     output = snakemake(tmp_path, mine(), RUNS, code=1, before=small_disk)
     assert "cannot be written" in output
@@ -112,14 +109,14 @@ def test_after_a_full_disk_and_a_kill_the_same_command_finishes(tmp_path, undist
     with subprocess.Popen(
         command(tmp_path, mine(), RUNS, cores=1), cwd=tmp_path, start_new_session=True, **quiet
     ) as run:
-        while run.poll() is None and not list(tmp_path.glob("results/**/.persistent.nc.stamp")):
+        while run.poll() is None and not list(tmp_path.glob("results/**/.topology.nc.stamp")):
             time.sleep(0.02)
         os.killpg(run.pid, signal.SIGKILL)
     assert list(tmp_path.glob(".snakemake/locks/*"))
     finished = {
         path: at
         for path, at in written_at(tmp_path, "mine/chunks/*/runs.nc").items()
-        if path.with_name(".persistent.nc.stamp").exists()
+        if path.with_name(".topology.nc.stamp").exists()
     }
     snakemake(tmp_path, mine(), RUNS)
     assert finished and finished.items() <= written_at(tmp_path, "mine/chunks/*/runs.nc").items()

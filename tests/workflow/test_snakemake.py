@@ -15,25 +15,30 @@ def test_a_mistake_stops_the_run_before_any_job(tmp_path):
 
 
 def test_missing_data_is_told_once_and_picked_up_when_it_comes(tmp_path, request):
-    changes = dict.fromkeys(load_config({}).papers["bandyopadhyay"])
-    changes["empirical"] = {"webs": {"name": ["chesapeake_bay", "reef"]}, "replicates": 2}
-    config = {"papers": {"bandyopadhyay": changes}}
+    changes = dict.fromkeys(load_config({}).papers["de_santana"])
+    changes["arctic"] = {
+        "simulation": {"t_end": 4},
+        "skip": ["topology", "stability"],
+        "replicates": 2,
+    }
+    config = {"papers": {"de_santana": changes}}
 
     def claim():
-        claims = pd.read_csv(tmp_path / "results/claims.csv")
-        return claims[claims["figure"].str.endswith("empirical.png")].iloc[0]
+        return pd.read_csv(tmp_path / "results/claims.csv").iloc[-1]
 
     assert snakemake(tmp_path, config).count("To supply it") == 1
     assert claim()["verdict"] == "not run"
-    assert "webGRAPHS.Rdata: downloads are turned off" in claim()["measured"]
+    assert "Arctic.net: downloads are turned off" in claim()["measured"]
     assert " ".join(claim().index) == "paper claim published measured interval verdict figure"
     assert (tmp_path / "results" / claim()["figure"]).exists()
+    assert "It could not be had" in (tmp_path / "results/report.html").read_text("utf-8")
     assert NOTHING in snakemake(tmp_path, config)
 
     mirror = str(request.getfixturevalue("mirror"))
-    assert "To supply it" not in snakemake(tmp_path, config, ECOSTAB_MIRROR=mirror)
+    assert "To supply it" not in snakemake(
+        tmp_path, config, "results/claims.csv", ECOSTAB_MIRROR=mirror
+    )
     assert claim()["verdict"] != "not run"
-    assert "J. Borrelli" in (tmp_path / "results/report.html").read_text("utf-8")
 
 
 def test_a_wrong_checksum_is_an_error(tmp_path):

@@ -2,10 +2,15 @@
 
 import ast
 import hashlib
+import os
 import re
+import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+
+import platformdirs
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -23,7 +28,7 @@ def fingerprint(*modules: str | Path) -> str:
 
 @cache
 def quick_fingerprint(*modules: str | Path) -> str:
-    """The same from the files' bytes: a hundred times as fast, but changed by any edit."""
+    """The same from the files' bytes, for compiled code: numba minds line numbers too."""
     return _joint(modules, Path.read_bytes)
 
 
@@ -51,11 +56,29 @@ def _imports(path: Path) -> list[Path]:
     return [file for name in modules if "." in name and (file := _source(name)).exists()]
 
 
+def cache_root() -> Path:
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ecostab"))
+
+
 @cache
 def _syntax(path: Path) -> bytes:
+    """Parsing the package takes a second, so each file's digest is kept on disk."""
+    source = path.read_bytes()
     if path.suffix != ".py":
-        return path.read_bytes()
-    tree = ast.parse(path.read_bytes())
+        return source
+    kept = cache_root() / "syntax" / hashlib.sha256(source + sys.version.encode()).hexdigest()
+    with suppress(OSError):
+        if len(digest := kept.read_bytes()) == 32:  # or it is being written
+            return digest
+    digest = hashlib.sha256(_tree(source)).digest()
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        kept.write_bytes(digest)
+    return digest
+
+
+def _tree(source: bytes) -> bytes:
+    tree = ast.parse(source)
     for node in ast.walk(tree):
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = [line for line in node.body if not _is_docstring(line)]

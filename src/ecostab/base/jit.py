@@ -1,7 +1,6 @@
 """The one place that sets numba's options and says where compiled code is kept."""
 
 import inspect
-import os
 import sys
 import tempfile
 import time
@@ -12,9 +11,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 
-from ecostab.base.fingerprint import quick_fingerprint
+from ecostab.base.fingerprint import cache_root, quick_fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -80,10 +78,9 @@ def _cache_folder(*owners: Any) -> Path | None:
 
     numba watches only a kernel's own file, and so misses an edit to what the kernel calls.
     """
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ecostab")
     try:
         files = [Path(inspect.getfile(owner)) for owner in owners]
-        folder = Path(root, f"{owners[-1].__module__}-{quick_fingerprint(*files)}")
+        folder = cache_root() / f"{owners[-1].__module__}-{quick_fingerprint(*files)}"
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, TypeError):  # or the code has no file, as in a notebook

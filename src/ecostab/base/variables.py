@@ -10,6 +10,8 @@ OK = "ok"
 
 
 class Variable(NamedTuple):
+    """What a stored value means, and its units."""
+
     meaning: str
     units: str = "1"
     kind: Literal["real", "count", "index", "text"] = "real"  # an index is never missing

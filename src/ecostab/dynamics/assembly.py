@@ -12,15 +12,16 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ecostab.base.arrays import Floats, Indices, Mask, Seed, random_stream
+from ecostab.base.arrays import Floats, Seed, random_stream
 from ecostab.base.errors import InputError, Undefined
 from ecostab.base.settings import Count, NonNegative, Number, Positive, Share, Whole
 from ecostab.base.variables import OK, Record, Variable, count, index
-from ecostab.dynamics.assembly_kernels import iterate, on_positive_loop
+from ecostab.dynamics.assembly_history import History
+from ecostab.dynamics.assembly_kernels import on_positive_loop
 from ecostab.dynamics.capped_map import fixed_point
 from ecostab.dynamics.equilibrium import Linearised
 from ecostab.dynamics.model import TRAJECTORY, Model, Simulation, whole_steps
-from ecostab.topology.signs import CENSUS, census
+from ecostab.topology.signs import CENSUS
 from ecostab.webs.community import Community, Effects
 from ecostab.webs.food_web import FoodWeb
 
@@ -38,7 +39,7 @@ class _Newcomer(NamedTuple):
 
 
 class Assembly(Model):
-    """Random species invade one at a time. The defaults are the paper's, with X = 2, alpha = 0.5.
+    """Community assembly: random species invade one at a time.
 
     >>> from ecostab import simulate
     >>> run = simulate(None, Assembly(strength=0.25), t_end=20_000, seed=1)
@@ -181,7 +182,7 @@ class Assembly(Model):
         assert isinstance(web, Community)  # as `needs` says
         t_end, times = whole_steps(simulation, times)
         start = self.founder_abundance if simulation.initial is None else simulation.initial
-        history = _History(self, web, np.full(web.n_species, start))
+        history = History(self, web, np.full(web.n_species, start))
         census_times = np.linspace(0, t_end, self.censuses).round()
         counted, sampled = {}, {}
         for stop in np.union1d(census_times, times):
@@ -208,11 +209,12 @@ class Assembly(Model):
             return record | {"status": failure[0], "status_reason": why, "final_abundance": unknown}
         return record | history.ending() | {"status": OK, "status_reason": ""}
 
-    def survivors(self, web: FoodWeb, run: Record) -> Community:
+    def survivors(self, web: FoodWeb | None, run: Record) -> Community:
         alive = np.asarray(run["final_abundance"]) > 0
         effects = Effects(*(np.asarray(run[name]) for name in Effects._fields))
-        traits = (np.asarray(run[name])[alive] for name in ("growth_rate", "self_effect"))
-        growth_rate, self_effect = traits
+        growth_rate, self_effect = (
+            np.asarray(run[n])[alive] for n in ("growth_rate", "self_effect")
+        )
         names = [f"sp{i}" for i in np.flatnonzero(alive)]
         return Community(growth_rate, self_effect, effects.among(alive), names)
 
@@ -220,7 +222,7 @@ class Assembly(Model):
         """At the fixed point that the community would reach if no more immigrants came."""
         community = self.survivors(web, run)
         final = run["final_abundance"][run["final_abundance"] > 0]
-        history = _History(self.model_copy(update={"lull": _SETTLING}), community, final.copy())
+        history = History(self.model_copy(update={"lull": _SETTLING}), community, final.copy())
         if history.advance(_SETTLING, random_stream(0)) or not history.present.size:
             raise Undefined("left to itself, the community dies out or overflows")
         matrix = np.diag(history.self_effect)
@@ -232,100 +234,3 @@ class Assembly(Model):
         members, each = history.present[kept], np.zeros(len(final))
         each[members] = point.abundance
         return Linearised(point, np.array(community.names)[members].tolist(), final[members], each)
-
-
-class _History:
-    """The community as it stands, and what has befallen it."""
-
-    def __init__(self, model: Assembly, founders: Community, abundance: Floats) -> None:
-        self.model, self.time, self.quiet = model, 0, 0
-        self.present: Indices = np.arange(founders.n_species)  # places in `everyone`
-        self.abundance, self.growth_rate = abundance, founders.growth_rate
-        self.self_effect = founders.self_effect
-        self.effects = founders.effects.among(np.ones(founders.n_species, bool))
-        self.everyone = list(zip(self.growth_rate, self.self_effect, strict=True))
-        self.extinctions: dict[int, int] = {}
-        self.invasions: list[tuple[int, int, bool, int]] = []
-
-    def advance(self, until: int, rng: np.random.Generator) -> tuple[str, str] | None:
-        """Returns the status and its reason if the run fails."""
-        model, cap = self.model, self.model.cap
-        while self.time < until and self.present.size:
-            if self.quiet == model.lull:
-                try:
-                    self._invade(rng)
-                except Undefined as reason:
-                    return "no immigrant", str(reason)
-            most = min(until - self.time, model.lull - self.quiet)
-            state = self.abundance, self.growth_rate, self.self_effect
-            done = iterate(*state, *self.effects, cap, model.extinction_threshold, most)
-            self.time, self.quiet = self.time + done, self.quiet + done
-            if np.isnan(least := self.abundance.min()):
-                return "diverged", "an abundance overflowed; lower max_total or strength"
-            if least < model.extinction_threshold:
-                self._keep(self.abundance >= model.extinction_threshold)
-        return None
-
-    def _invade(self, rng: np.random.Generator) -> None:
-        n_residents, n_links = self.present.size, self.effects.strength.size
-        new = self.model.newcomer(n_residents, self.effects, n_residents + 1, rng)
-        self.present = np.concatenate([self.present, [len(self.everyone)]])
-        self.abundance = np.concatenate([self.abundance, [self.model.immigrant_abundance]])
-        self.growth_rate = np.concatenate([self.growth_rate, [new.growth_rate]])
-        self.self_effect = np.concatenate([self.self_effect, [new.self_effect]])
-        self.effects, self.quiet = new.effects, 0
-        self.effects.strength[n_links:] *= self.model.link_scale(self.self_effect)
-        self.everyone.append(new[:2])
-        self.invasions.append((self.time, n_residents, new.closes_loop, new.n_redrawn))
-
-    def _keep(self, alive: Mask) -> None:
-        self.extinctions |= dict.fromkeys(self.present[~alive].tolist(), self.time)
-        self.present, self.abundance = self.present[alive], self.abundance[alive]
-        self.growth_rate, self.self_effect = self.growth_rate[alive], self.self_effect[alive]
-        self.effects, self.quiet = self.effects.among(alive), 0
-
-    def census(self) -> dict[str, float]:
-        size = {"richness": self.present.size, "total_abundance": self.abundance.sum()}
-        return size | census(self.present.size, self.effects)
-
-    def record(self) -> Record:
-        arrival, residents, closed_loop, n_redrawn = np.reshape(self.invasions, (-1, 4)).T
-        n_founders = len(self.everyone) - len(arrival)
-        extinction = np.full(len(self.everyone), np.nan)
-        extinction[list(self.extinctions)] = list(self.extinctions.values())
-        # Each extinction belongs to the last arrival before it; those before any, to the crash.
-        episode = np.searchsorted(arrival, list(self.extinctions.values()))
-        sizes = np.bincount(episode, minlength=len(arrival) + 1).astype(float)
-        established = 1.0 - (
-            extinction[n_founders:] <= np.append(arrival[1:], np.inf)[: len(arrival)]
-        )
-        if self.present.size and self.quiet < self.model.lull:
-            sizes[-1] = established[-1:] = np.nan
-        growth_rate, self_effect = np.transpose(self.everyone)
-        return {
-            "time_reached": self.time,
-            "first_crash": sizes[0],
-            "n_invasions": len(arrival),
-            "arrival_time": np.append(np.zeros(n_founders), arrival),
-            "extinction_time": extinction,
-            "growth_rate": growth_rate,
-            "self_effect": self_effect,
-            "invasion_time": arrival,
-            "residents": residents,
-            "closed_loop": closed_loop,
-            "n_redrawn": n_redrawn,
-            "avalanche": sizes[1:],
-            "established": established,
-        }
-
-    def ending(self) -> Record:
-        final = np.zeros(len(self.everyone))
-        final[self.present] = self.abundance
-        return {
-            "final_abundance": final,
-            "survived": self.present.size > 0,
-            "final_richness": self.present.size,
-            "source": self.present[self.effects.source],
-            "target": self.present[self.effects.target],
-            "strength": self.effects.strength,
-        }

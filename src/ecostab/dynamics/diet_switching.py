@@ -13,7 +13,7 @@ from ecostab.webs.food_web import FoodWeb, adjacency_of
 
 
 class DietSwitching(BirdPatches):
-    """The number of prey is `landscape.n_patches`.
+    """A predator that switches among prey, whose number is `landscape.n_patches`.
 
     >>> DietSwitching(landscape={"n_patches": 2}).food_web().names
     ['prey 0', 'prey 1', 'predator']

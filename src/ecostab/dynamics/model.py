@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from ecostab.base.arrays import Floats, Seed
 from ecostab.base.errors import InputError, Undefined
@@ -74,11 +74,6 @@ class Model(Settings):
             "time of extinction; NaN for a survivor", "model time", dims=("species",)
         ),
     }
-
-    @field_validator("migration", mode="before", check_fields=False)
-    @classmethod
-    def _off_is_a_word(cls, value: object) -> object:
-        return "off" if value is False else value  # as YAML reads it
 
     def realised(self, web: FoodWeb, rng: np.random.Generator) -> Self:
         """This model with any random parameters drawn, for one run."""

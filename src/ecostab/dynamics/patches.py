@@ -1,4 +1,6 @@
-"""What the models in space share: the variables that they store for each patch."""
+"""What the models in space share: above all, the variables that they store for each patch."""
+
+from pydantic import BeforeValidator
 
 from ecostab.base.variables import Record, Variable, Variables, count, index
 from ecostab.webs.landscape import Landscape, Routes
@@ -23,3 +25,7 @@ def landscape_record(landscape: Landscape, routes: Routes) -> Record:
     x, y = landscape.places().T
     along_routes = {f"route_{name}": values for name, values in routes._asdict().items()}
     return {"n_patches": landscape.n_patches, "patch_x": x, "patch_y": y} | along_routes
+
+
+# For a choice of migration. YAML reads the word `off` as false.
+MAY_BE_OFF = BeforeValidator(lambda value: "off" if value is False else value)

@@ -19,7 +19,7 @@ from ecostab.dynamics.equilibrium import Linearised, find_equilibrium
 from ecostab.dynamics.individuals import Migration, Region, advance
 from ecostab.dynamics.late import LATE_BEHAVIOUR, late_behaviour, late_times
 from ecostab.dynamics.model import TRAJECTORY, Model, Simulation, whole_steps
-from ecostab.dynamics.patches import PATCH_VARIABLES, landscape_record
+from ecostab.dynamics.patches import MAY_BE_OFF, PATCH_VARIABLES, landscape_record
 from ecostab.dynamics.self_organised import Rules, mean_field
 from ecostab.dynamics.sparse import rows_of
 from ecostab.webs.food_web import FoodWeb
@@ -35,7 +35,9 @@ _MOST_IN_A_PATCH = 100_000_000
 
 
 class PredationMigration(Model):
-    """The defaults are the rules under which a food chain lasts; the draft's own are options.
+    """Individuals that hunt, breed and move among patches.
+
+    The defaults are the rules under which a food chain lasts; the draft's own are options.
 
     >>> from ecostab import simulate
     >>> chain = FoodWeb([[0, 1, 0], [0, 0, 1], [0, 0, 0]])
@@ -73,7 +75,7 @@ class PredationMigration(Model):
 
     landscape: Landscape = Landscape()
     """The patches; by default, one."""
-    migration: Literal["informed", "blind", "off"] = "informed"
+    migration: Annotated[Literal["informed", "blind", "off"], MAY_BE_OFF] = "informed"
     """Towards more prey and fewer predators, to any neighbour alike, or not at all."""
     optimum: SignedPerSpecies | None = None
     """eta*, the conditions that suit each species. Null draws them within the landscape's range."""

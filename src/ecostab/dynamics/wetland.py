@@ -14,7 +14,7 @@ from ecostab.dynamics.coupling import balanced_coupling
 from ecostab.dynamics.equilibrium import Linearised, find_equilibrium
 from ecostab.dynamics.late import LATE_BEHAVIOUR, late_behaviour, late_times
 from ecostab.dynamics.model import TRAJECTORY, Model, Simulation
-from ecostab.dynamics.patches import PATCH_VARIABLES, landscape_record
+from ecostab.dynamics.patches import MAY_BE_OFF, PATCH_VARIABLES, landscape_record
 from ecostab.dynamics.sparse import rows_of
 from ecostab.dynamics.system import linearise
 from ecostab.dynamics.wetland_equations import AQUATIC, BIRDS, GRASS, HERBIVORES, WetlandEquations
@@ -63,7 +63,7 @@ class BirdPatches(Model):
 
     landscape: Landscape = Landscape(kind="complete", n_patches=5)
     """The patches; with no `kind`, a complete graph."""
-    migration: Literal["conserving", "printed", "off"] = "conserving"
+    migration: Annotated[Literal["conserving", "printed", "off"], MAY_BE_OFF] = "conserving"
     """As printed, migrants arrive but never leave, so that they are copied."""
     trigger: Literal["total", "per_head"] = "total"
     """Birds leave when the patch's catch X is poor, as printed, or when X / z is."""
@@ -262,7 +262,9 @@ class BirdPatches(Model):
 
 
 class Wetland(BirdPatches):
-    """Our defaults were chosen so that birds cycle and herbivores are marginal.
+    """Aquatic life, grass, migrating birds and herbivores, in patches.
+
+    Our defaults were chosen so that birds cycle and herbivores are marginal.
 
     >>> from ecostab import simulate
     >>> run = simulate(None, Wetland(), t_end=500, seed=1)

@@ -17,6 +17,7 @@ from ecostab.io.text import MAX_SPECIES, check_species, decode, read_bytes, tidy
 MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _WITH_COMMA = re.compile(r"[+−-]?\d*,\d+([eE][+-]?\d+)?")
+_PROSE = re.compile(r"^[#*]|: |(\S+ ){5}")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
@@ -70,6 +71,9 @@ class Table(NamedTuple):
             ):
                 raise self.error(self.rows[top], f"has an unknown column {column!r}. {hint}")
         body = without_notes(self.rows[top + 1 :])
+        if len(needed) == 1:  # a row of one cell may then be a record, unless it reads as a note
+            below = self.rows[top + 1 :]
+            body = [row for row in below if len(row.cells) > 1 or not _PROSE.search(row.cells[0])]
         for row in body:
             if any(row.cells[len(headers[top]) :]):
                 raise self.error(

@@ -16,7 +16,7 @@ from ecostab.io.edge_lists import known_header, read_edges
 from ecostab.io.frames import find_frame, is_matrix
 from ecostab.io.graph_files import graph_links, read_markup, read_pajek, read_scor
 from ecostab.io.link_matrices import read_link_matrix
-from ecostab.io.reading import Links, ReadingOptions, listed
+from ecostab.io.reading import Links, ReadingOptions, listed, matrix_of
 from ecostab.io.spreadsheet import has_sheets
 from ecostab.io.tables import Table, named_table, read_cells, table_file, table_of
 from ecostab.io.text import check_species, decode, read_bytes
@@ -173,40 +173,29 @@ def _from_table(table: Table, options: ReadingOptions, notes: list[str]) -> Link
 
 def _from_folder(folder: Path, notes: list[str]) -> Links:
     """A cheddar community, or a field table: one table of nodes, and one of links."""
-    for nodes, column, links in (("nodes", "node", "trophic.links"), ("groups", "group", "links")):
-        if folder.is_dir() and not table_file(folder, nodes):
-            continue
-        if folder.is_file() and nodes != "groups":
-            continue
-        table = named_table(folder, nodes)
-        rows = (
-            table.records([column], [])
-            if any(len(r.cells) > 1 for r in table.rows)
-            else [(r, {column: r.cells[0]}) for r in table.rows[1:]]
-        )
-        place = {cells[column].casefold(): i for i, (_, cells) in enumerate(rows)}
-        check_species(len(rows), table.path)
-        for i, (row, cells) in enumerate(rows):
-            if place[cells[column].casefold()] != i:
-                raise table.error(row, f"the name {cells[column]!r} is used twice. Change one.")
-        names, matrix = [cells[column] for _, cells in rows], np.zeros((len(rows), len(rows)))
-        table = named_table(folder, links)
-        for row, cells in table.records(["resource", "consumer"], []):
-            ends = [cells["resource"], cells["consumer"]]
-            for end in (end for end in ends if end.casefold() not in place):
-                raise table.error(row, f"{end!r} is not among the {nodes}. {suggest(end, names)}")
-            matrix[place[ends[0].casefold()], place[ends[1].casefold()]] = 1
-        notes += table.notes
-        return Links(
-            names,
-            matrix,
-            ("resource-first", "its headers"),
-            f"{nodes} and links: the column 'resource'",
-        )
-    problem = (
-        "is a folder with neither nodes.csv nor groups.csv. Give a file, or a cheddar community."
-    )
-    raise InputError(problem, str(folder))
+    is_cheddar = folder.is_dir() and table_file(folder, "nodes")
+    if folder.is_dir() and not (is_cheddar or table_file(folder, "groups")):
+        problem = "is a folder with neither nodes.csv nor groups.csv."
+        raise InputError(f"{problem} Give a file, or a cheddar community.", str(folder))
+    node = "node" if is_cheddar else "group"
+    table = named_table(folder, f"{node}s")
+    records = table.records([node], [])
+    check_species(len(records), table.path)
+    names = [cells[node] for _, cells in records]
+    place: dict[str, int] = {}
+    for i, (row, cells) in enumerate(records):
+        if place.setdefault(cells[node].casefold(), i) != i:
+            raise table.error(row, f"the name {cells[node]!r} is used twice. Change one.")
+
+    table, links = named_table(folder, "trophic.links" if is_cheddar else "links"), []
+    for row, cells in table.records(["resource", "consumer"], []):
+        for end in (cells["resource"], cells["consumer"]):
+            if end.casefold() not in place:
+                raise table.error(row, f"{end!r} is not among the {node}s. {suggest(end, names)}")
+        links.append((place[cells["resource"].casefold()], place[cells["consumer"].casefold()], 1))
+    matrix = matrix_of(len(names), links, table.path, notes)
+    shape = f"{node}s and links: the column 'resource'"
+    return Links(names, matrix, ("resource-first", "its headers"), shape)
 
 
 def _from_object(source: Any, options: ReadingOptions, notes: list[str]) -> Links:

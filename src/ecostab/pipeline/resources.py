@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ecostab.pipeline.experiment import Cell, Experiment
+from ecostab.pipeline.cell import Cell
+from ecostab.pipeline.experiment import Experiment
 
 _UNKNOWN_SIZE = 150  # species, for a web that is not yet at hand
 _SAFETY = 4  # for slow nodes, and for webs that are harder than most

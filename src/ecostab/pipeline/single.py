@@ -13,7 +13,6 @@ from ecostab.io.measured import detritus_by_name, read_field_table, read_matrix
 from ecostab.io.spreadsheet import has_sheets
 from ecostab.pipeline.stages.stability import Stability, subject_of
 from ecostab.stability.indicators import INDICATORS, Subject, assess, case_of
-from ecostab.stability.strength import family_of
 
 
 class Report(NamedTuple):
@@ -75,7 +74,7 @@ def stability_report(
             raise InputError(f"{problem} Leave them out.", str(path))
         names = labels or [str(row + 1) for row in range(len(matrix))]
         is_fixed = _chosen(names, fixed) if fixed else detritus_by_name(names)
-        subject = Subject(matrix, family_of(matrix, is_fixed), ~is_fixed, names, case_of(matrix))
+        subject = Subject.of_matrix(matrix, is_fixed, names)
 
     found, missing = assess(subject, settings)
     variables = {

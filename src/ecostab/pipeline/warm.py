@@ -32,6 +32,7 @@ _LIBRARIES = [
     "netCDF4",
     "snakemake.script",
     "numba.np.linalg",
+    "scipy.optimize",
     "seaborn",
 ]
 

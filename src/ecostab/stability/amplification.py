@@ -8,8 +8,8 @@ peaks that remain are polished.
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from ecostab.base.arrays import Complexes, Floats
 from ecostab.base.errors import Undefined, or_missing
@@ -70,7 +70,7 @@ def _polish(propagator: Propagator, early: float, middle: float, late: float) ->
     neighbour = late if rises else early
     for _ in range(40):
         if (slope(neighbour) > 0) != rises:
-            middle = brentq(slope, middle, neighbour, xtol=1e-12 * late)
+            middle = scipy.optimize.brentq(slope, middle, neighbour, xtol=1e-12 * late)
             break
         neighbour = (middle + neighbour) / 2  # it lies beyond a valley
     return Amplification(norm(propagator.at(middle)), float(middle))

@@ -21,7 +21,7 @@ from ecostab.stability.pseudospectra import (
 )
 from ecostab.stability.robust import Bracket, margin_bracket, strength_bracket
 from ecostab.stability.spectrum import reactivity, resilience
-from ecostab.stability.strength import Family, least_stable, perron_strength
+from ecostab.stability.strength import Family, family_of, least_stable, perron_strength
 from ecostab.stability.transient import last_return
 
 RATE, TIME = "1/model time", "model time"
@@ -35,6 +35,11 @@ class Subject:
     ) -> None:
         self.matrix, self.family, self.is_living = matrix, family, is_living
         self.names, self.case = names, case
+
+    @classmethod
+    def of_matrix(cls, matrix: Floats, is_fixed: Mask, names: list[str]) -> "Subject":
+        """Where no model says more, self-limitation is the diagonal of the groups not fixed."""
+        return cls(matrix, family_of(matrix, is_fixed), ~is_fixed, names, case_of(matrix))
 
     @property
     def stable(self) -> Floats:

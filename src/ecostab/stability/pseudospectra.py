@@ -5,8 +5,8 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from ecostab.base.arrays import Floats
 from ecostab.stability.amplification import is_unbounded
@@ -46,7 +46,9 @@ def pseudospectral_abscissa(matrix: ArrayLike, eps: float) -> float:
 
     if excess(low) >= 0 or excess(high) <= 0:
         return unit * (low if excess(low) >= 0 else high)
-    return unit * float(brentq(excess, low, high, xtol=1e-9 * size, rtol=1e-11, maxiter=300))
+    return unit * float(
+        scipy.optimize.brentq(excess, low, high, xtol=1e-9 * size, rtol=1e-11, maxiter=300)
+    )
 
 
 def kreiss_constant(matrix: ArrayLike) -> float:
@@ -92,7 +94,7 @@ def kreiss_constant(matrix: ArrayLike) -> float:
 
     for left, right in pairwise(sorted(grid)):
         if ceiling(left, right) >= ratio(best) and rise(left) > 0 > rise(right):
-            best = max(best, brentq(rise, left, right, xtol=1e-5 * left), key=ratio)
+            best = max(best, scipy.optimize.brentq(rise, left, right, xtol=1e-5 * left), key=ratio)
     return max(ratio(best), 1.0)
 
 

@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from scipy.linalg import eigvals, get_blas_funcs, get_lapack_funcs, lapack
-from scipy.optimize import brentq
 
 from ecostab.base.arrays import Floats
 from ecostab.stability.hamiltonian import crossings, orthogonalise
@@ -78,7 +78,9 @@ class Resolvent:
         )
         for _ in range(60):
             if slope(far := near + stride) * start.upward <= 0:
-                root = brentq(slope, near, far, xtol=max(1e-6 * abs(stride), 1e-300), disp=False)
+                root = scipy.optimize.brentq(
+                    slope, near, far, xtol=max(1e-6 * abs(stride), 1e-300), disp=False
+                )
                 # The floor is so flat that the slope places it better than the depth can.
                 if root in seen and seen[root].sigma <= min(seen.values()).sigma * (1 + 1e-9):
                     return seen[root]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 
 def first_change(
@@ -32,7 +32,9 @@ def first_change(
             left, dip, right = (seen[each] for each in passed[-3:])
             if dip < min(left, right) and dip < 2 * (max(left, right) - dip):  # it might reach 0
                 options = {"xatol": 0.005 * (x - passed[-3])}
-                minimize_scalar(tried, bounds=(passed[-3], x), method="bounded", options=options)
+                scipy.optimize.minimize_scalar(
+                    tried, bounds=(passed[-3], x), method="bounded", options=options
+                )
         if ends()[1] is not None:
             break
 
@@ -40,7 +42,7 @@ def first_change(
     if before is not None and first is not None:
         reach = max(abs(before), abs(first))
         # An excess of exactly 0 counts as none, and must not end the search.
-        brentq(
+        scipy.optimize.brentq(
             lambda x: tried(x) or -1e-300,
             before,
             first,

@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from ecostab.base.arrays import Floats, finite_array
 from ecostab.base.errors import InputError, Undefined, or_missing
@@ -98,7 +98,7 @@ def last_return(matrix: Floats, peak: float) -> float:
 
             if excess(early) * excess(late) >= 0:  # a node lies on the crossing, to rounding
                 return min(early, late, key=lambda time: abs(excess(time)))
-            return float(brentq(excess, early, late, xtol=1e-13 * late))
+            return float(scipy.optimize.brentq(excess, early, late, xtol=1e-13 * late))
         if interval.rung:
             intervals += interval.halves(propagator)
     raise Undefined("the envelope has too many peaks to search")

@@ -99,8 +99,7 @@ def _parse(model: Any, stability: Any) -> tuple[Model | None, Stability]:
 
 def _of_matrix(web: Any, settings: Stability) -> Record:
     assert isinstance(web, MatrixWeb)  # the experiment has checked that
-    family = family_of(web.matrix, web.is_detritus)
-    subject = Subject(web.matrix, family, ~web.is_detritus, web.names, case_of(web.matrix))
+    subject = Subject.of_matrix(web.matrix, web.is_detritus, web.names)
     return _assessed(subject, settings, {"lyapunov": "there is no run"})
 
 

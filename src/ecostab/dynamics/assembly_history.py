@@ -1,0 +1,112 @@
+"""One run of community assembly, from event to event."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Indices, Mask
+from ecostab.base.errors import Undefined
+from ecostab.base.variables import Record
+from ecostab.dynamics.assembly_kernels import iterate
+from ecostab.topology.signs import census
+from ecostab.webs.community import Community
+
+if TYPE_CHECKING:
+    from ecostab.dynamics.assembly import Assembly
+
+
+class History:
+    """The community as it stands, and what has befallen it."""
+
+    def __init__(self, model: "Assembly", founders: Community, abundance: Floats) -> None:
+        self.model, self.time, self.quiet = model, 0, 0
+        self.present: Indices = np.arange(founders.n_species)  # places in `everyone`
+        self.abundance, self.growth_rate = abundance, founders.growth_rate
+        self.self_effect = founders.self_effect
+        self.effects = founders.effects.among(np.ones(founders.n_species, bool))
+        self.everyone = list(zip(self.growth_rate, self.self_effect, strict=True))
+        self.extinctions: dict[int, int] = {}
+        self.invasions: list[tuple[int, int, bool, int]] = []
+
+    def advance(self, until: int, rng: np.random.Generator) -> tuple[str, str] | None:
+        """Returns the status and its reason if the run fails."""
+        model, cap = self.model, self.model.cap
+        while self.time < until and self.present.size:
+            if self.quiet == model.lull:
+                try:
+                    self._invade(rng)
+                except Undefined as reason:
+                    return "no immigrant", str(reason)
+            most = min(until - self.time, model.lull - self.quiet)
+            state = self.abundance, self.growth_rate, self.self_effect
+            done = iterate(*state, *self.effects, cap, model.extinction_threshold, most)
+            self.time, self.quiet = self.time + done, self.quiet + done
+            if np.isnan(least := self.abundance.min()):
+                return "diverged", "an abundance overflowed; lower max_total or strength"
+            if least < model.extinction_threshold:
+                self._keep(self.abundance >= model.extinction_threshold)
+        return None
+
+    def _invade(self, rng: np.random.Generator) -> None:
+        n_residents, n_links = self.present.size, self.effects.strength.size
+        new = self.model.newcomer(n_residents, self.effects, n_residents + 1, rng)
+        self.present = np.concatenate([self.present, [len(self.everyone)]])
+        self.abundance = np.concatenate([self.abundance, [self.model.immigrant_abundance]])
+        self.growth_rate = np.concatenate([self.growth_rate, [new.growth_rate]])
+        self.self_effect = np.concatenate([self.self_effect, [new.self_effect]])
+        self.effects, self.quiet = new.effects, 0
+        self.effects.strength[n_links:] *= self.model.link_scale(self.self_effect)
+        self.everyone.append(new[:2])
+        self.invasions.append((self.time, n_residents, new.closes_loop, new.n_redrawn))
+
+    def _keep(self, alive: Mask) -> None:
+        self.extinctions |= dict.fromkeys(self.present[~alive].tolist(), self.time)
+        self.present, self.abundance = self.present[alive], self.abundance[alive]
+        self.growth_rate, self.self_effect = self.growth_rate[alive], self.self_effect[alive]
+        self.effects, self.quiet = self.effects.among(alive), 0
+
+    def census(self) -> dict[str, float]:
+        size = {"richness": self.present.size, "total_abundance": self.abundance.sum()}
+        return size | census(self.present.size, self.effects)
+
+    def record(self) -> Record:
+        arrival, residents, closed_loop, n_redrawn = np.reshape(self.invasions, (-1, 4)).T
+        n_founders = len(self.everyone) - len(arrival)
+        extinction = np.full(len(self.everyone), np.nan)
+        extinction[list(self.extinctions)] = list(self.extinctions.values())
+        # Each extinction belongs to the last arrival before it; those before any, to the crash.
+        episode = np.searchsorted(arrival, list(self.extinctions.values()))
+        sizes = np.bincount(episode, minlength=len(arrival) + 1).astype(float)
+        established = 1.0 - (
+            extinction[n_founders:] <= np.append(arrival[1:], np.inf)[: len(arrival)]
+        )
+        if self.present.size and self.quiet < self.model.lull:
+            sizes[-1] = established[-1:] = np.nan
+        growth_rate, self_effect = np.transpose(self.everyone)
+        return {
+            "time_reached": self.time,
+            "first_crash": sizes[0],
+            "n_invasions": len(arrival),
+            "arrival_time": np.append(np.zeros(n_founders), arrival),
+            "extinction_time": extinction,
+            "growth_rate": growth_rate,
+            "self_effect": self_effect,
+            "invasion_time": arrival,
+            "residents": residents,
+            "closed_loop": closed_loop,
+            "n_redrawn": n_redrawn,
+            "avalanche": sizes[1:],
+            "established": established,
+        }
+
+    def ending(self) -> Record:
+        final = np.zeros(len(self.everyone))
+        final[self.present] = self.abundance
+        return {
+            "final_abundance": final,
+            "survived": self.present.size > 0,
+            "final_richness": self.present.size,
+            "source": self.present[self.effects.source],
+            "target": self.present[self.effects.target],
+            "strength": self.effects.strength,
+        }
