@@ -138,8 +138,14 @@ def from_results(results: Path) -> dict[str, str]:
     blocks["assembly tables"] = table(
         ["alpha", "X", "Survive, paper", "Ours", "Species (sd), paper", "Ours"],
         (
-            [f"{c.alpha:g}", f"{c.X:g}", number(c.published_survived), c.n_survived]
-            + [spread(c.published_richness, c.published_sd), spread(c.richness, c.richness_sd)]
+            [
+                f"{c.alpha:g}",
+                f"{c.X:g}",
+                number(c.published_survived),
+                c.n_survived,
+                spread(c.published_richness, c.published_sd),
+                spread(c.richness, c.richness_sd),
+            ]
             for c in assembly.itertuples()
         ),
     )
