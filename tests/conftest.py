@@ -4,6 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from ecostab.pipeline.warm import collect_seldom
+
+collect_seldom()
+
 # No test may reach the network, and none may depend on the caller's mirror.
 os.environ["ECOSTAB_OFFLINE"] = "1"
 os.environ.pop("ECOSTAB_MIRROR", None)

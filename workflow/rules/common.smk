@@ -13,16 +13,19 @@ if SOURCE.is_dir():
 # HDF5's locks fail on many network file systems. No file here is changed once it has its name.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
+from ecostab.pipeline.warm import collect_seldom, start_server
+
+collect_seldom()
+
 from ecostab import InputError
+from ecostab.base.fingerprint import PACKAGE
 from ecostab.io.config_files import read_config
 from ecostab.pipeline.config import load_config
 from ecostab.pipeline.plan import Plan
 from ecostab.pipeline.recovery import take_over_from_the_dead
 from ecostab.pipeline.resources import analysis_need, asked_for, collection_need
 from ecostab.pipeline.shortfall import shortfall
-from ecostab.pipeline.warm import start_server
 from ecostab.studies.registry import study_of, title_of
-from ecostab.base.fingerprint import PACKAGE
 
 
 @contextmanager

@@ -22,7 +22,7 @@ def init(
     with whole_file(folder / CONFIG) as scratch:
         scratch.write_bytes((PROJECT / "config/template.yaml").read_bytes())
     print(f"Wrote {folder / CONFIG}. Edit it, and then:")
-    print(f"  cd {shlex.quote(str(folder))} && ecostab run")
+    print(f"  cd {shlex.quote(str(folder))} && ecostab run" if folder.name else "  ecostab run")
 
 
 def run(context: typer.Context) -> None:

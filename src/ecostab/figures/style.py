@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.transforms import Bbox
 
 from ecostab.io.files import whole_file
 
@@ -49,19 +51,30 @@ class Plate(NamedTuple):
     @themed()
     def save(self, stem: Path) -> None:
         """A PNG with the caption under it; for a manuscript, a bare PDF and the caption as text."""
+        figure = self.figure
+        # Laying out takes longer than drawing, and each `savefig` would do it afresh.
+        FigureCanvasAgg(figure)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
         with whole_file(stem.with_suffix(".pdf")) as path:
-            self.figure.savefig(path, metadata={"Subject": self.caption, "CreationDate": None})
+            figure.savefig(path, metadata={"Subject": self.caption, "CreationDate": None})
         with whole_file(stem.with_suffix(".txt")) as path:
             path.write_text(f"{self.caption}\n", "utf-8")
-        lines = textwrap.fill(self.caption, int(17.5 * self.figure.get_figwidth()))
-        caption = self.figure.text(
-            0.01, -0.01, lines, va="top", fontsize=7.5, color="#333333", linespacing=1.4
+
+        width, height = figure.get_size_inches()
+        lines = textwrap.fill(self.caption, int(17 * width))
+        look: dict[str, Any] = {"fontsize": 7.5, "color": "#333333", "linespacing": 1.4}
+        caption = figure.text(0.01, -0.04 / height, lines, va="top", **look)
+        right, bottom = (
+            caption.get_window_extent().x1 / figure.dpi,
+            caption.get_window_extent().y0 / figure.dpi,
         )
-        # The report sets captions as text, and so needs to know how much to cut off.
-        inches = caption.get_window_extent().height / self.figure.dpi + 0.11
+        box = Bbox([[-0.05, bottom - 0.05], [max(width, right) + 0.05, height + 0.05]])
         with whole_file(stem.with_suffix(".png")) as path:
-            about = {"Caption pixels": str(round(200 * inches))}
-            self.figure.savefig(path, dpi=200, bbox_inches="tight", metadata=about)
+            # The report sets captions as text, and so needs to know how much to cut off.
+            about = {"Caption pixels": str(round(-200 * box.y0))}
+            figure.savefig(path, dpi=200, bbox_inches=box, metadata=about)
 
 
 def panels(

@@ -15,7 +15,7 @@ from ecostab.base.errors import InputError
 from ecostab.io.files import remove_scratch
 from ecostab.pipeline.chunk import Chunk
 from ecostab.pipeline.freshness import leave_stamp, stamp_file
-from ecostab.pipeline.warm import hand_over
+from ecostab.pipeline.warm import collect_seldom, hand_over
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -52,6 +52,7 @@ class Job:
 def running(snakemake: Any) -> Iterator[Job]:
     """Log how the job ends. Bad input gets its one message, with no traceback."""
     hand_over()
+    collect_seldom()
     log = Path(snakemake.log[0])
     job, began = Job(snakemake), time.perf_counter()
     try:

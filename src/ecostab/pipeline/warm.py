@@ -37,6 +37,11 @@ _LIBRARIES = [
 ]
 
 
+def collect_seldom() -> None:
+    """Importing, compiling and drawing make many small objects, and next to no garbage cycles."""
+    gc.set_threshold(100_000)
+
+
 def start_server() -> None:
     """Serve the jobs of this process, until it ends."""
     if sys.platform != "linux":  # elsewhere, system libraries do not survive a fork
@@ -77,6 +82,7 @@ def hand_over() -> None:
 def _serve(door: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # nobody waits for the forks
+    collect_seldom()
     import_module("ecostab.pipeline.config")
     to_load = list(_LIBRARIES)
     while True:

@@ -160,7 +160,7 @@ def _figure(stem: Path) -> dict[str, Any]:
         bare = image.convert("RGB").crop(
             (0, 0, image.width, image.height - int(image.info["Caption pixels"]))
         )
-    bare.save(packed := io.BytesIO(), "PNG")
+    bare.save(packed := io.BytesIO(), "PNG", compress_level=3)
     return {
         "name": stem.name,
         "source": f"data:image/png;base64,{base64.b64encode(packed.getvalue()).decode()}",
