@@ -74,7 +74,7 @@ def draw_wetland(wetland: pd.DataFrame) -> Plate:
         "The wetland beside its control without migration. (a) The pattern is birds in every "
         "patch, never at rest, with herbivores lost from some patch. (c) Bird mortality is raised "
         f"from 1.4 to 1.8. Means of {span(wetland['n_ok'])} runs with 95% intervals; "
-        f"{wetland['n_failed'].iloc[0]} runs failed. The parameters are ours.",
+        f"{wetland['n_failed'].iloc[0] or 'no'} runs failed. The parameters are ours.",
     )
 
 

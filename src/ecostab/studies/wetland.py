@@ -80,14 +80,16 @@ def _the_pattern(results: Results) -> list[Finding]:
     "That pattern is due to migration",
     published="implied",
     figure="wetland",
-    rule="Its share, less that in the same wetlands with no migration, is above 0.",
+    rule="Its share with no migration is below a half. Its share with migration, less that in the "
+    "same wetlands without, is above 0.",
     note=_OURS,
 )
 def _due_to_migration(results: Results) -> list[Finding]:
     control, *moving = (1.0 * _pattern(_wetlands(results, "cycling", m)) for m in ("off", *MOVING))
-    return [
+    gains = [
         above(f"gain, {m}", mean_of(runs - control)) for m, runs in zip(MOVING, moving, strict=True)
     ]
+    return [below("share with no migration", share_of(control), 0.5), *gains]
 
 
 @STUDY.claim(
