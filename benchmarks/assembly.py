@@ -57,7 +57,7 @@ def main() -> None:
             f"{run['final_richness'].item()} and {richness} species"
         )
     print("Founders and cap, times the paper's; mean species + links; ns an iteration for each")
-    for times in (1, 3, 10, 30):
+    for times in (1, 10, 30, 60):
         large = model.model_copy(update={"n_founders": 200 * times, "max_total": 1e6 * times})
         founders = large.food_web(1)
         seconds, run = timed(partial(ecostab.simulate, founders, large, t_end=200_000, seed=1))

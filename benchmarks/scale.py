@@ -39,8 +39,9 @@ def main(work: Path) -> None:
     sample = jobs(work / "sample")
     files = (work / "sample/results/experiments").rglob("*.*")
     print(
-        f"Projected from 500 of them: {2000 * (sample['seconds'] - sample['kernels']).sum() / 3600:.0f} "
-        f"core-hours, and {2000 * sum(file.stat().st_size for file in files) / 1e9:.0f} GB."
+        "Projected from 500 of them: "
+        f"{2000 * (sample['seconds'] - sample['kernels']).sum() / 3600:.0f} core-hours, and "
+        f"{2000 * sum(file.stat().st_size for file in files) / 1e9:.0f} GB."
     )
     for replicates, cores in [(200, 1), (2000, 1), (2000, 2)]:
         config = {"papers": {"bandyopadhyay": {"preference": {"replicates": replicates}}}}

@@ -1,5 +1,5 @@
 # A million runs, for a cluster: ecostab run config/million.yaml --profile slurm
-# docs/clusters.md has its projected cost.
+# docs/performance.md has its projected cost.
 experiments:
   million:
     description: Persistence over size, connectance and functional response.

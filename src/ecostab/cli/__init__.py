@@ -11,7 +11,12 @@ from ecostab.base.errors import InputError
 from ecostab.cli import project, stability, webs
 from ecostab.cli.output import with_flags
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
 
 
 def _version(asked: bool) -> None:

@@ -31,10 +31,9 @@ def run(context: typer.Context) -> None:
     It runs the YAML file that you name, or else ecostab.yaml if there is one here, or else every
     paper in full. A run that was cut short goes on. Other arguments go to Snakemake:
 
-    \b
-    ecostab run my.yaml           your own experiments
-    ecostab run labrum            one paper, or one experiment
-    ecostab run --dry-run         what would be done
-    ecostab run --profile slurm   on a cluster
+    - `ecostab run my.yaml`: your own experiments
+    - `ecostab run labrum`: one paper, or one experiment
+    - `ecostab run --dry-run`: what would be done
+    - `ecostab run --profile slurm`: on a cluster
     """
     raise typer.Exit(launch(context.args))

@@ -37,7 +37,7 @@ def write_report(path: PathLike, contents: Mapping[str, Any]) -> None:
         experiments=experiments,
         verdicts=Counter(claim["verdict"] for paper in papers for claim in paper["claims"]),
         n_runs=sum(each["n_runs"] for each in everything),
-        n_failed=sum(each["failed"].total() for each in everything),
+        failed=sum((each["failed"] for each in everything), Counter()),
         credits=_credits(
             contents["empirical"], {web for each in everything for web in each["webs"]}
         ),
