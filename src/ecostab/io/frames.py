@@ -9,6 +9,7 @@ from ecostab.io.tables import Row, Table
 
 MARKS = dict.fromkeys(["x", "+", "*", "✓", "•", "yes", "true"], 1.0)
 MARKS |= dict.fromkeys(["", "-", "–", ".", "no", "false"], 0.0)
+_DATED = re.compile(r"\b(19|20)\d\d\.?$")  # as a title or a citation ends
 
 
 def is_code(cell: str) -> bool:
@@ -49,7 +50,7 @@ def find_frame(table: Table) -> Frame | None:
         values = row.cells[n_labels:]
         if len(values) > 2:
             return 2 * sum(map(entries.__contains__, values)) > len(values)
-        is_citation = len(row.cells) != usual and re.fullmatch(r"(19|20)\d\d\.?", row.cells[-1])
+        is_citation = len(row.cells) != usual and _DATED.fullmatch(row.cells[-1])
         return bool(values) and entries.issuperset(values) and not is_citation
 
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
@@ -59,7 +60,11 @@ def find_frame(table: Table) -> Frame | None:
     widest = max(len(row.cells) for row in rows[first:stop])
     # A row above is a header if it has about a label for each column, and else a title.
     above = [i for i in range(first) if len(rows[i].cells) >= max(2, widest - max(n_labels, 1))]
-    if _is_numbered_header(rows[first:stop], n_labels):
+    above = [
+        i for i in above if len(rows[i].cells) >= widest or not _DATED.search(rows[i].cells[-1])
+    ]
+    has_id_corner = not n_labels and rows[first].cells[0] not in entries  # a word above the ids
+    if _is_numbered_header(rows[first:stop], n_labels, has_id_corner):
         above = [first]
     if not above:
         return Frame(None, "", rows[first:stop], n_labels, widest - n_labels)
@@ -67,7 +72,7 @@ def find_frame(table: Table) -> Frame | None:
     top = rows[above[-1]].cells
     has_corner = not top[0] or len(top) >= widest
     n_blank = next(i for i, cell in enumerate(top) if cell)
-    is_indexed = not n_labels and (not has_corner or len(top) == stop - above[-1])
+    is_indexed = not n_labels and (not has_corner or has_id_corner or len(top) == stop - above[-1])
     n_labels = max(n_labels, min(n_blank, 2), is_indexed)
     header = top[n_labels:] if has_corner else top
     # A row with no links may be only its label.
@@ -89,14 +94,22 @@ def _without_margin(rows: list[Row]) -> list[Row]:
     return [Row(line, cells[margin:] or cells) for line, cells in rows] if margin else rows
 
 
-def _is_numbered_header(rows: list[Row], n_labels: int) -> bool:
+def _is_numbered_header(rows: list[Row], n_labels: int, has_corner: bool) -> bool:
     """Whether a first row of whole numbers is the species' ids."""
     top, ids = rows[0].cells, [row.cells[0] for row in rows[1:]]
-    labels = top[max(n_labels, 1) :] if n_labels or not top[0] or len(top) == len(rows) else top
+    labels = (
+        top[max(n_labels, 1) :]
+        if n_labels or has_corner or not top[0] or len(top) == len(rows)
+        else top
+    )
     if len(labels) < 2 or len(set(labels)) < len(labels) or not all(map(str.isdecimal, labels)):
         return False
     counts_up = [int(label) - int(labels[0]) for label in labels] == list(range(len(labels)))
-    if not top[0] and any(row.cells[0] for row in rows[1:]) and set(labels) != {"0", "1"}:
+    if (
+        (has_corner or not top[0])
+        and any(row.cells[0] for row in rows[1:])
+        and set(labels) != {"0", "1"}
+    ):
         return True
     is_square = len(labels) == len(ids)
     return is_square and (
@@ -125,7 +138,7 @@ def is_matrix(table: Table, frame: Frame) -> bool:
     n_zeros = sum(row.cells.count("0") for row in frame.body)
     if is_binary and (is_square or has_repeats):
         return True
-    if is_square and frame.header is None and not has_repeats and n_zeros <= frame.width:
+    if is_square and frame.header is None and n_zeros <= frame.width:
         problem = "could be an edge list or a matrix. Say which with `layout`: edges or matrix."
         raise InputError(problem, table.path)
     return is_square and n_zeros > frame.width
