@@ -17,3 +17,5 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - run: bash .ci/run
+        env:
+          ECOSTAB_ALL_CHECKS: "1"

@@ -93,6 +93,7 @@ def test_encodings_and_line_ends_change_nothing(saved, text, encoding):
         (",bee,fly\nrose,1,0\nlily,1,1\n", 4, 3),
         ("a,x\nb,x\nx,y\n", 4, 3),
         ("a,b,1\nb,c,2\n", 3, 2),
+        ("Pond, summer\n0;0,5;1;0\n0;0;1,5;0\n0;0;0;2,5\n0;0;0;0\nNote: rough, unchecked\n", 4, 4),
         ("species,2,3\n1,1,1\n2,0,1\n", 3, 3),
         ("Pond, summer 2019\n0,1,1\n0,0,1\n0,0,0\n", 3, 3),
     ],

@@ -3,6 +3,8 @@
 import re
 import subprocess
 
+import pytest
+
 from tests.support import ROOT
 from tests.workflow.driver import MINE, RUNS, assert_same_values, mine, snakemake
 
@@ -47,6 +49,7 @@ def test_slurm_gives_the_values_of_a_local_run_and_reports_a_failing_job(tmp_pat
     assert second == 2 * first
 
 
+@pytest.mark.slow
 def test_the_generic_profile_submits_through_any_command(tmp_path):
     """With sbatch standing in for qsub."""
     submit = "sbatch --parsable --mem={resources.mem_mb} --time={resources.runtime}"

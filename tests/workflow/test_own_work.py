@@ -22,6 +22,7 @@ def run(folder, *arguments):
     return done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_analyse_reports_on_a_web_whose_names_stay_text(tmp_path):
     links = [(NAMES[0], NAMES[1]), (NAMES[0], NAMES[2]), (NAMES[2], NAMES[1]), (NAMES[0], NAMES[3])]
     pd.DataFrame(links).to_csv(tmp_path / "=pond.csv", index=False, header=False)

@@ -23,7 +23,10 @@ from tests.workflow.driver import (
     written_at,
 )
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="signals and limits are POSIX's")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(os.name != "posix", reason="signals and limits are POSIX's"),
+]
 AFTER_THE_STAGES = {"collect_mine", "draw_mine", "report_all", "all"}
 
 

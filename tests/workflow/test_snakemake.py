@@ -14,6 +14,7 @@ def test_a_mistake_stops_the_run_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_missing_data_is_told_once_and_picked_up_when_it_comes(tmp_path, request):
     changes = dict.fromkeys(load_config({}).papers["de_santana"])
     changes["arctic"] = {

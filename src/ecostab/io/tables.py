@@ -138,6 +138,8 @@ def table_of(lines: Iterable[tuple[int, list[str]]], path: str, notes: Iterable[
 def _delimited_rows(text: str, path: str) -> Iterator[tuple[int, list[str]]]:
     text = re.sub(r"\A\"?sep=.\"?[,;\t]*\n", "\n", text)
     sample = [re.sub(r'"[^"]*"', "x", line) for line in text[:2_000_000].split("\n")[:400]]
+    # Beside semicolons or tabs, a comma between digits marks decimals.
+    sample = [re.sub(r"\d,\d", "0", line) if re.search("[;\t]", line) else line for line in sample]
     regularity = {mark: _regularity(line.count(mark) for line in sample) for mark in "\t;|,"}
     delimiter = max(regularity, key=regularity.__getitem__)
     # Spaces part the cells only where no mark does, outside a title or a note.
