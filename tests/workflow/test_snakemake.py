@@ -1,6 +1,7 @@
 """The workflow itself, driven as a user drives it."""
 
 import pandas as pd
+import pytest
 
 from ecostab.pipeline.config import load_config
 from tests.support import SMALL
