@@ -79,7 +79,7 @@ def _usage(seconds: float) -> str:
     jit = sys.modules.get("ecostab.base.jit")
     waits = sum(jit.WAITS) if jit else 0
     lines = f"seconds: {seconds:.2f}\ncompiling or loading kernels: {waits:.2f}\n"
-    with suppress(OSError):
+    with suppress(OSError, IndexError):  # not every system tells the peak
         peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
         lines += f"peak megabytes: {int(peak) // 1024}\n"
     return lines
