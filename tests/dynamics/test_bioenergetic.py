@@ -242,12 +242,12 @@ def test_a_model_is_a_frozen_value():
 
 @pytest.mark.parametrize("q", [0, 0.2, 0.5, 1])
 def test_sums_by_stretch_are_those_by_link(q, monkeypatch):
-    web, rng = niche_web(41, 0.2, seed=1), np.random.default_rng(1)
-    alive, state = rng.random(41) < 0.8, rng.uniform(-30, 0.5, 41)
+    web, rng = niche_web(81, 0.2, seed=1), np.random.default_rng(1)
+    alive, state = rng.random(81) < 0.8, rng.uniform(-30, 0.5, 81)
     by_stretch = Bioenergetic(q=q).system(web)
     monkeypatch.setattr(bioenergetic, "_WIDEST_RANGE", 0)
     by_link = Bioenergetic(q=q).system(web)
-    assert (by_stretch.diets.loss.size, by_link.diets.loss.size) == (0, web.n_links)
+    assert survivors_of(by_stretch, alive).diets.by_totals and not by_link.diets.by_totals
     one, other = (
         linearise(survivors_of(each, alive), state[alive]) for each in (by_stretch, by_link)
     )
@@ -262,3 +262,27 @@ def test_a_food_that_dwarfs_the_rest_costs_the_others_no_digits():
         simulate(chain(2), Bioenergetic(q=1), 0.5, 50),
     )
     assert_allclose(run["final_abundance"][1:], alone["final_abundance"], rtol=1e-5)
+
+
+@pytest.mark.parametrize("size", [63, 64, 65, 97])
+@pytest.mark.parametrize("qs", [[0.2], [0, 0.3]])
+def test_running_totals_give_the_printed_equation_for_diets_with_gaps(size, qs):
+    rng = np.random.default_rng(size)
+    links = niche_web(size, 0.25, seed=size).adjacency.copy()
+    links[size // 3, ::2] = links[size // 2, ::3] = False
+    web = FoodWeb(links)
+    p = reference.defaults(web) | {"q": rng.choice(qs, size), "c": rng.random(size)}
+    model = Bioenergetic(q=p["q"], interference=p["c"])
+    alive, biomass = rng.random(size) < 0.95, 10 ** rng.uniform(-3, 0, size)
+    system = survivors_of(model.system(web), alive)
+    assert system.diets.by_totals
+    assert len(system.diets.stretches.ends) > (~web.producers).sum()
+
+    def growth(biomass):
+        return (reference.rates(biomass * alive, p) / biomass)[alive]
+
+    rates, matrix = linearise(system, np.log(biomass[alive]))
+    assert_allclose(rates, growth(biomass), rtol=0, atol=1e-11)
+    nudges = np.exp(1e-5 * np.eye(size)[alive])
+    slopes = [(growth(biomass * nudge) - growth(biomass / nudge)) / 2e-5 for nudge in nudges]
+    assert_allclose(matrix, np.transpose(slopes), atol=1e-7)

@@ -21,6 +21,7 @@ OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
+    "_nrt": True,  # said outright, or a function would take it over from its first caller
 }
 
 # Code that allocates nothing needs no reference counts, which cost more than a small web's sums.

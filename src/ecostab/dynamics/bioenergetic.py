@@ -16,7 +16,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from ecostab.base.arrays import Floats, Indices, Mask
+from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import InputError
 from ecostab.base.settings import (
     EqualOrPerLink,
@@ -29,16 +29,16 @@ from ecostab.base.settings import (
 )
 from ecostab.dynamics.bioenergetic_equations import (
     INTERFERENCE,
-    N_SCRATCH,
+    N_TRAITS,
     NET_GROWTH,
     SATURATION,
     SELF_LIMITATION,
     BioenergeticEquations,
+    equations,
 )
-from ecostab.dynamics.diets import GAIN, LOSS, PREFERENCE, diets_of
-from ecostab.dynamics.lanes import WIDTH
 from ecostab.dynamics.ode import OdeModel
-from ecostab.dynamics.sparse import Positions, Rows, rows_of
+from ecostab.dynamics.sparse import Positions
+from ecostab.dynamics.stretches import CONSUMER, FIRST, STOP, stretches_of
 from ecostab.topology.levels import prey_averaged
 from ecostab.webs.food_web import FoodWeb, without_prey
 
@@ -119,44 +119,43 @@ class Bioenergetic(OdeModel):
         return rng.uniform(0.05, 1, web.n_species)
 
     def abundance_scale(self, web: FoodWeb) -> float:
-        return float(np.max(self._where("carrying_capacity", web.producers), initial=0))
+        return _largest(self._where("carrying_capacity", web.producers))
 
     def system(self, web: FoodWeb) -> BioenergeticEquations:
         size, producers, links = web.n_species, web.producers, web.adjacency
-        consumer, resource = np.divmod(np.flatnonzero(links.T), max(size, 1))
         feeds, pace = ~without_prey(links), self._body_mass(web) ** -0.25
-        growth = producers * self._where("growth_rate", producers) * pace
+        growth = producers * (self._where("growth_rate", producers) * pace)
         metabolism = self._metabolic_rate(producers) * pace
         capacity = self._where("carrying_capacity", producers)
         own_kind, rivals, competition = self._competition(producers, growth / capacity)
-
-        rates = np.empty((3, len(consumer)))
-        rates[PREFERENCE] = self._preference(web, resource, consumer)
-        assimilation = self._along("max_assimilation", links, resource, consumer)
-        rates[GAIN] = metabolism[consumer] * assimilation * rates[PREFERENCE]
-        rates[LOSS] = rates[GAIN] / self._along("efficiency", links, resource, consumer)
+        stretches, rates = stretches_of(
+            links,
+            _as_matrix(self._preference(web)),
+            isinstance(self.preference, str),
+            metabolism,
+            _as_matrix(self._where("max_assimilation", links)),
+            _as_matrix(self._where("efficiency", links)),
+        )
         q = self._where("q", feeds)
-        common_q, food, food_species, food_q = _foods(q, feeds, resource, consumer)
+        common_q, stretches, food_species, food_q = _foods(q, feeds, links, stretches)
 
-        traits = np.zeros((4, size + WIDTH))
-        traits[SATURATION] = 1
-        traits[NET_GROWTH, :size], traits[SELF_LIMITATION, :size] = growth - metabolism, own_kind
-        traits[SATURATION, :size] = self._where("half_saturation", feeds) ** (1 + q)
-        traits[INTERFERENCE, :size] = self._where("interference", feeds)
-        most_supply = size * max(1, np.max(capacity, initial=0)) ** (1 + np.max(q, initial=0))
-        may_subtract = most_supply < _WIDEST_RANGE * traits[SATURATION].min()
-        diets = diets_of(consumer, food, rates, (size, len(food_q)), may_subtract)
-        scratch = np.zeros((N_SCRATCH, max(size, len(food_q)) + WIDTH))
-        return BioenergeticEquations(
+        traits = np.empty((N_TRAITS, size))
+        traits[NET_GROWTH], traits[SELF_LIMITATION] = growth - metabolism, own_kind
+        traits[SATURATION] = saturation = self._where("half_saturation", feeds) ** (1 + q)
+        traits[INTERFERENCE] = self._where("interference", feeds)
+        most_supply = size * max(1, _largest(capacity)) ** (1 + _largest(q))
+        may_subtract = most_supply * _largest(1 / saturation) < _WIDEST_RANGE
+        return equations(
             traits,
-            rivals,
-            competition,
-            diets,
-            common_q,
+            stretches,
+            rates,
             food_species,
             food_q,
+            may_subtract,
+            rivals,
+            competition,
+            common_q,
             self.renormalise_preference,
-            scratch,
         )
 
     def _where(self, key: str, applies: Mask) -> Any:
@@ -174,10 +173,6 @@ class Bioenergetic(OdeModel):
                 f"must be {rule} wherever it applies, not {values[~is_right][0]:g}.", key
             )
         return values
-
-    def _along(self, key: str, links: Mask, resource: Indices, consumer: Indices) -> Any:
-        values = self._where(key, links)
-        return values[resource, consumer] if isinstance(values, np.ndarray) else values
 
     def _body_mass(self, web: FoodWeb) -> Any:
         if self.mass_ratio is not None:
@@ -197,48 +192,55 @@ class Bioenergetic(OdeModel):
             rate = _INVERTEBRATE_METABOLISM if has_mass else _UNIFORM_METABOLISM
         return np.where(producers, self.producer_metabolic_rate, rate)
 
-    def _competition(self, producers: Mask, crowding: Floats) -> tuple[Floats, Rows, Floats]:
-        """r alpha / K within each species; and between them, with its pattern."""
-        size, is_matrix = len(producers), isinstance(self.competition, np.ndarray)
+    def _competition(self, producers: Mask, crowding: Floats) -> tuple[Floats, Positions, Floats]:
+        """r alpha / K within each species; and between them, with the pairs."""
+        is_matrix = isinstance(self.competition, np.ndarray)
         if not (is_matrix or self.competition):
-            return (
-                crowding,
-                Rows(np.zeros(size + 1, np.uint32), np.empty(0, np.uint32)),
-                np.empty(0),
-            )
+            return crowding, np.empty((0, 2), np.uint32), np.empty(0)
         pairs = np.outer(producers, producers)
         alpha = self._where("competition", pairs) * pairs
         own_kind = crowding * alpha.diagonal() if is_matrix else crowding
         victim, rival = np.nonzero(alpha - np.diag(alpha.diagonal()))
-        return own_kind, rows_of(victim, rival, size), crowding[victim] * alpha[victim, rival]
+        rivals = np.column_stack([victim, rival]).astype(np.uint32)
+        return own_kind, rivals, crowding[victim] * alpha[victim, rival]
 
-    def _preference(self, web: FoodWeb, resource: Indices, consumer: Indices) -> Floats:
+    def _preference(self, web: FoodWeb) -> Any:
+        """Unless a matrix was given, these weights are still to be normalised."""
         if isinstance(self.preference, np.ndarray):
-            return self._along("preference", web.adjacency, resource, consumer)
-        weight = np.ones(len(consumer))
-        if self.preference_skew != 1 and web.n_links:
-            level = _levels(web, "preference_skew")[:, None]
-            lowest = np.where(web.adjacency, level, level.max()).min(axis=0)
-            span = np.where(web.adjacency, level, 1).max(axis=0) - lowest
-            # Prey whose levels differ only by rounding are on one level.
-            height = (level - lowest) / np.where(span > 1e-9, span, np.inf)
-            weight += (self.preference_skew - 1) * height[resource, consumer]
-        return weight / np.bincount(consumer, weight)[consumer]
+            return self._where("preference", web.adjacency)
+        if self.preference_skew == 1 or not web.n_links:
+            return 1.0
+        level = _levels(web, "preference_skew")[:, None]
+        lowest = np.where(web.adjacency, level, level.max()).min(axis=0)
+        span = np.where(web.adjacency, level, 1).max(axis=0) - lowest
+        # Prey whose levels differ only by rounding are on one level.
+        height = (level - lowest) / np.where(span > 1e-9, span, np.inf)
+        return 1 + (self.preference_skew - 1) * height
+
+
+def _as_matrix(values: Any) -> Floats:
+    return np.array(values, float, order="C", ndmin=2)
+
+
+def _largest(values: Any) -> float:
+    return float(values.max(initial=0)) if isinstance(values, np.ndarray) else values
 
 
 def _foods(
-    q: Any, feeds: Mask, resource: Indices, consumer: Indices
-) -> tuple[float, Indices, Positions, Floats]:
-    """The common q, or -1; each link's food; and each food's species and q."""
+    q: Any, feeds: Mask, links: Mask, stretches: Positions
+) -> tuple[float, Positions, Positions, Floats]:
+    """The common q, or -1; the stretches, now of foods; and each food's species and q."""
     size = len(feeds)
     q_values = np.unique(q[feeds]) if isinstance(q, np.ndarray) else [q]
     if len(q_values) < 2:
         common = float(max(q_values, default=0))
-        return common, resource, np.arange(size, dtype=np.uint32), np.full(size, common)
-    foods, food = np.unique(
-        np.searchsorted(q_values, q[consumer]) * size + resource, return_inverse=True
+        return common, stretches, np.arange(size, dtype=np.uint32), np.full(size, common)
+    (resource, consumer), offset = np.nonzero(links), np.searchsorted(q_values, q) * size
+    foods, ends = np.unique(offset[consumer] + resource), [FIRST, STOP]
+    stretches[:, ends] = np.searchsorted(
+        foods, offset[stretches[:, [CONSUMER]]] + stretches[:, ends]
     )
-    return -1.0, food, (foods % size).astype(np.uint32), np.take(q_values, foods // size)
+    return -1.0, stretches, (foods % size).astype(np.uint32), np.take(q_values, foods // size)
 
 
 def _levels(web: FoodWeb, key: str) -> Floats:

@@ -1,143 +1,88 @@
-"""Who eats what, laid out so that a sum over a diet costs next to nothing.
+"""The two sums over a web's links, intake and risk, in the layout that is the faster for it."""
 
-Foods that stand side by side in a diet, with the same coefficients, are a *stretch*. The sum over a
-stretch is the difference of two running totals, however long it is. In a niche web each diet is one
-stretch, so the work of a step goes with the species and not with the links. Where diets are
-scattered, the sums go link by link.
-"""
-
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecostab.base.arrays import Floats, Indices, Mask
-from ecostab.base.jit import helper, hot, kernel
-from ecostab.dynamics.sparse import Rows, cut, renumber, row_sum, row_sums, rows_of, select
+from ecostab.base.arrays import Floats
+from ecostab.base.jit import helper, hot
+from ecostab.dynamics.diet_blocks import lay_out_blocks, mark_entries, n_blocks, products
+from ecostab.dynamics.diet_totals import (
+    N_PLACES,
+    intake_by_totals,
+    lay_out_totals,
+    risk_by_totals,
+    room_for_totals,
+    total_pressure,
+    total_supply,
+)
+from ecostab.dynamics.lanes import WIDTH, table
+from ecostab.dynamics.sparse import Positions
+from ecostab.dynamics.stretches import FIRST, STOP, Stretches
 
-CONSUMER, FIRST, STOP = range(3)
-PREFERENCE, GAIN, LOSS = range(3)
-_STRETCH_COST = 3  # in links
-_NO_LINKS = (Rows(np.zeros(1, np.uint32), np.empty(0, np.uint32)), np.empty(0))
+_TOTALS = 3  # the row of `weights` in which running totals are formed
 
 
 class Diets(NamedTuple):
-    stretches: Indices  # [stretch, CONSUMER and so on], in order of consumer
-    rates: Floats  # [stretch, PREFERENCE and so on]
-    # The same link by link, or empty where stretches are the faster.
-    foods: Rows  # of each consumer
-    preference: Floats
-    gain: Floats
-    eaters: Rows  # of each food
-    loss: Floats
-
-
-def diets_of(
-    consumer: Indices, food: Indices, rates: Floats, shape: tuple[int, int], may_subtract: bool
-) -> Diets:
-    """Links come in order of consumer, and then of food. `rates` is [PREFERENCE and so on, link].
-
-    Totals lose digits where one food dwarfs the rest, and then they may not be subtracted.
-    """
-    stretches, along = _stretches(consumer, food, rates)
-    if may_subtract and _STRETCH_COST * len(stretches) <= len(food) + 2 * _STRETCH_COST * shape[0]:
-        return Diets(stretches, along, *_NO_LINKS, _NO_LINKS[1], *_NO_LINKS)
-    by_food = np.argsort(food, kind="stable")
-    foods, eaters = (
-        rows_of(consumer, food, shape[0]),
-        rows_of(food[by_food], consumer[by_food], shape[1]),
-    )
-    return Diets(
-        stretches, along, foods, rates[PREFERENCE], rates[GAIN], eaters, rates[LOSS, by_food]
-    )
-
-
-@kernel
-def _stretches(consumer: Indices, food: Indices, rates: Floats) -> tuple[Indices, Floats]:
-    stretches, along = np.empty((food.size, 3), np.uint32), np.empty((food.size, 3))
-    n = 0
-    for link in range(food.size):
-        goes_on = (
-            n > 0 and consumer[link] == consumer[link - 1] and food[link] == food[link - 1] + 1
-        )
-        for rate in range(3):
-            along[n, rate] = rates[rate, link]
-            goes_on = goes_on and rates[rate, link] == rates[rate, link - 1]
-        if not goes_on:
-            stretches[n, CONSUMER], stretches[n, FIRST] = consumer[link], food[link]
-            n += 1
-        stretches[n - 1, STOP] = food[link] + 1
-    return stretches[:n], along[:n]
-
-
-@hot
-def gather(diets: Diets, supply: Floats, offered: Floats, gained: Floats, totals: Floats) -> None:
-    """For each consumer, write Σ preference × supply, and Σ gain × supply. Both come as zeros."""
-    if diets.loss.size:
-        for i in range(offered.size):
-            offered[i], gained[i] = row_sums(diets.foods, i, supply, diets.preference, diets.gain)
-        return
-    totals[0] = running = 0.0
-    for f in range(supply.size):
-        running += supply[f]
-        totals[f + 1] = running
-    for s in range(len(diets.stretches)):
-        i, summed = (
-            diets.stretches[s, CONSUMER],
-            totals[diets.stretches[s, STOP]] - totals[diets.stretches[s, FIRST]],
-        )
-        offered[i] += diets.rates[s, PREFERENCE] * summed
-        gained[i] += diets.rates[s, GAIN] * summed
-
-
-@hot
-def scatter(diets: Diets, pressure: Floats, risk: Floats) -> None:
-    """For each food, write Σ loss × pressure over its eaters. `risk` comes as padded zeros."""
-    if diets.loss.size:
-        for f in range(risk.size):
-            risk[f] = row_sum(diets.eaters, f, pressure, diets.loss)
-        return
-    for s in range(len(diets.stretches)):
-        change = diets.rates[s, LOSS] * pressure[diets.stretches[s, CONSUMER]]
-        risk[diets.stretches[s, FIRST]] += change
-        if diets.stretches[s, STOP] < risk.size:
-            risk[diets.stretches[s, STOP]] -= change
-    running = 0.0
-    for f in range(risk.size):
-        running += risk[f]
-        risk[f] = running
+    stretches: Stretches
+    size: int
+    n_foods: int
+    may_subtract: bool  # totals lose digits where one food dwarfs the rest
+    by_totals: bool  # or else by blocks
+    places: Positions
+    weights: Floats
 
 
 @helper
-def remaining(diets: Diets, alive: Mask, food_left: Mask) -> Diets:
-    species, food = renumber(alive), renumber(food_left)
-    stretches, rates = np.empty(diets.stretches.shape, np.uint32), np.empty(diets.rates.shape)
-    n = 0
-    for s in range(len(stretches)):
-        i = diets.stretches[s, CONSUMER]
-        stretches[n, CONSUMER] = species[i]
-        stretches[n, FIRST], stretches[n, STOP] = (
-            food[diets.stretches[s, FIRST]],
-            food[diets.stretches[s, STOP]],
+def diets_of(stretches: Stretches, size: int, n_foods: int, may_subtract: bool) -> Diets:
+    by_totals = may_subtract and _totals_are_faster(stretches.ends, size, n_foods)
+    if by_totals:
+        room = max(size, room_for_totals(stretches, n_foods)) + WIDTH
+        places, weights = np.zeros((N_PLACES, room), np.uint32), table(_TOTALS + 1, room)
+        lay_out_totals(stretches, size, n_foods, places, weights)
+    else:
+        entry = np.zeros((n_blocks(size) + n_blocks(n_foods), max(size, n_foods)), np.uint32)
+        room = mark_entries(stretches, size, entry)
+        places, weights = (
+            np.zeros((2, max(room, len(entry)) + 1), np.uint32),
+            table(2, WIDTH * room),
         )
-        for rate in range(3):
-            rates[n, rate] = diets.rates[s, rate]
-        n += alive[i] and stretches[n, FIRST] < stretches[n, STOP]
-    _, _, foods, preference, gain, eaters, loss = diets
-    if loss.size:
-        foods, meals = cut(foods, alive, food_left)
-        eaters, attacks = cut(eaters, food_left, alive)
-        preference, gain, loss = (
-            select(preference, meals),
-            select(gain, meals),
-            select(loss, attacks),
-        )
-    return Diets(stretches[:n], rates[:n], foods, preference, gain, eaters, loss)
+        lay_out_blocks(stretches, size, entry, places, weights)
+    return Diets(stretches, size, n_foods, may_subtract, by_totals, places, weights)
 
 
-@helper
-def total_preference(diets: Diets, n_consumers: int) -> Floats:
-    totals = np.zeros(n_consumers)
-    for s in range(len(diets.stretches) if n_consumers else 0):
-        length = diets.stretches[s, STOP] - diets.stretches[s, FIRST]
-        totals[diets.stretches[s, CONSUMER]] += diets.rates[s, PREFERENCE] * length
-    return totals
+@hot
+def _totals_are_faster(ends: Positions, size: int, n_foods: int) -> bool:
+    n_links = 0
+    for s in range(len(ends)):
+        n_links += ends[s, STOP] - ends[s, FIRST]
+    return 150 + 7 * len(ends) < 5 * min(n_links, size * n_foods / 14)  # in cycles, as measured
+
+
+@hot
+def prepare_intake(diets: Diets, supply: Floats) -> None:
+    if diets.by_totals:
+        total_supply(supply, diets.n_foods, diets.weights[_TOTALS])
+
+
+@hot
+def intake(diets: Diets, supply: Floats, i: int) -> tuple[Any, Any]:
+    """Σ preference × supply and Σ gain × supply, for the eight consumers from i on."""
+    if diets.by_totals:
+        return intake_by_totals(diets.places, diets.weights, diets.weights[_TOTALS], i)
+    return products(diets.places, diets.weights, supply, i // WIDTH)
+
+
+@hot
+def prepare_risk(diets: Diets, pressure: Floats) -> None:
+    if diets.by_totals:
+        n_ends = 2 * len(diets.stretches.ends)
+        total_pressure(diets.places, diets.weights, pressure, n_ends, diets.weights[_TOTALS])
+
+
+@hot
+def risk(diets: Diets, pressure: Floats, f: int) -> Any:
+    """Σ loss × pressure over the eaters of the eight foods from f on."""
+    if diets.by_totals:
+        return risk_by_totals(diets.places, diets.weights[_TOTALS], f)
+    return products(diets.places, diets.weights, pressure, n_blocks(diets.size) + f // WIDTH)[0]

@@ -40,7 +40,7 @@ def total(values: Floats) -> float:
 
 
 @hot
-def add_multiple(row: Floats, factor: float, other: Floats, first: int, stop: int) -> None:
-    """row += factor × other, from `first` on. Both are padded."""
-    for i in range(first, stop, WIDTH):
+def add_multiple(row: Floats, factor: float, other: Floats) -> None:
+    """row += factor × other. Both are rows of a `table`."""
+    for i in range(0, other.size, WIDTH):
         store(row, i, load(row, i) + factor * load(other, i))

@@ -12,14 +12,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.base.arrays import Floats, Indices
-from ecostab.base.jit import generic_kernel, helper, hot
+from ecostab.base.arrays import Floats, Indices, Mask
+from ecostab.base.jit import generic_kernel, hot
+from ecostab.dynamics.elimination import surely_slower
 from ecostab.dynamics.fast_math import exp
-from ecostab.dynamics.lanes import WIDTH, load, store
+from ecostab.dynamics.lanes import WIDTH, load, store, table
 from ecostab.dynamics.rosenbrock import implicit_step
 from ecostab.dynamics.runge_kutta import classic_step, explicit_step, is_stiff
-from ecostab.dynamics.sparse import select
-from ecostab.dynamics.step import Step, blank_step, first_crossing, interpolate, scaled_error
+from ecostab.dynamics.sparse import signed, unsigned
+from ecostab.dynamics.step import (
+    END,
+    END_SLOPE,
+    N_ROWS,
+    SLOPE,
+    START,
+    first_crossing,
+    interpolate,
+    scaled_error,
+    stays_within,
+)
 from ecostab.dynamics.system import System, among, derivative, jacobian
 
 FINISHED, DIVERGED, STEP_LIMIT, STEP_COLLAPSED, _EXTINCTION, _RUNNING = range(6)
@@ -31,6 +42,7 @@ FAILURES = {
     STEP_COLLAPSED: ("step collapsed", "no step was small enough to meet rtol"),
 }
 _SMALL_ERROR = np.log(1e-4)
+_TELLING_GROWTH = 5  # in e-foldings over a run
 
 
 class Limits(NamedTuple):
@@ -76,12 +88,12 @@ class Solution(NamedTuple):
 def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
     """Run from time 0, sampling the state at `times`, which ascend."""
     solution = _integrate(system, start, times, limits)
-    end = solution.progress
-    if end.outcome == FINISHED and solution.jacobian.size:
-        # Long implicit steps damp every mode, even one that should grow, and so can rest on an
-        # unstable equilibrium. If they have, run again with steps that resolve that mode.
-        rates = np.linalg.eigvals(solution.jacobian[:, : len(solution.jacobian)])
-        fastest = np.abs(rates[rates.real * limits.t_end > 5]).max(initial=0)
+    end, matrix, rate = solution.progress, solution.jacobian, _TELLING_GROWTH / limits.t_end
+    # Long implicit steps damp every mode, even one that should grow, and so can rest on an
+    # unstable equilibrium. If they have, run again with steps that resolve that mode.
+    if end.outcome == FINISHED and matrix.size and not surely_slower(matrix, rate):
+        rates = np.linalg.eigvals(matrix[:, : len(matrix)])
+        fastest = np.abs(rates[rates.real > rate]).max(initial=0)
         if fastest * end.length > 1:
             return _integrate(system, start, times, limits._replace(longest_implicit=1 / fastest))
     return solution
@@ -90,45 +102,70 @@ def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> S
 @generic_kernel
 def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
     final, extinction_time = np.empty(start.size), np.empty(start.size)
-    species = np.empty(start.size, np.int64)
-    for i in range(start.size):
-        final[i], extinction_time[i], species[i] = -np.inf, np.nan, i
-    samples = np.empty((times.size, start.size))
+    species, alive = np.empty(start.size, np.int64), np.empty(start.size, np.bool_)
+    samples, size = np.empty((times.size, start.size)), start.size
     samples.fill(-np.inf)
-    state = start
+    step = table(N_ROWS, size)
+    for i in range(size):
+        final[i], extinction_time[i], species[i], step[START, i] = -np.inf, np.nan, i, start[i]
     progress = Progress(_EXTINCTION, 0.0, 0, 0, 1e-3, 0.0)
 
     while progress.outcome == _EXTINCTION:
-        alive = np.empty(state.size, np.bool_)
-        for i in range(state.size):
-            alive[i] = state[i] > limits.floor or i >= state.size - limits.n_passengers
-            if not alive[i]:
-                extinction_time[species[i]] = progress.time
-        system, state, species = among(system, alive), select(state, alive), select(species, alive)
-        progress = _advance(system, state, species, times, samples, limits, progress)
+        n_left = _bury(step, species[:size], limits, progress.time, alive, extinction_time)
+        if n_left < size:
+            system, size, earlier = among(system, alive[:size]), n_left, step
+            step = table(N_ROWS, size)
+            _copy(earlier[START], step[START], size)
+        progress = _advance(system, step, species[:size], times, samples, limits, progress)
 
-    for i in range(state.size):
+    state = step[START][:size]
+    for i in range(size):
         final[species[i]] = state[i]
     samples[progress.n_sampled :].fill(np.nan)
     matrix = jacobian(system, progress.time, state) if progress.break_even else np.empty((0, 0))
     return Solution(progress, final, extinction_time, samples, matrix)
 
 
-@helper
+@hot
+def _bury(
+    step: Floats,
+    species: Indices,
+    limits: Limits,
+    time: float,
+    alive: Mask,
+    extinction_time: Floats,
+) -> int:
+    """Mark who is alive, close their ranks, and return their number."""
+    n_left = unsigned(0)
+    for i in range(species.size):
+        alive[i] = step[START, i] > limits.floor or i >= species.size - limits.n_passengers
+        if not alive[i]:
+            extinction_time[species[i]] = time
+        step[START, n_left], species[n_left] = step[START, i], species[i]
+        n_left += unsigned(alive[i])
+    return signed(n_left)
+
+
+@hot
+def _copy(source: Floats, target: Floats, size: int) -> None:
+    for i in range(size):
+        target[i] = source[i]
+
+
+@hot
 def _advance(
     system: System,
-    state: Floats,
+    step: Floats,
     species: Indices,
     times: Floats,
     samples: Floats,
     limits: Limits,
     progress: Progress,
 ) -> Progress:
-    """Move `state` on, in place, to the next extinction or the end of the run."""
+    """Move the step's start on to the next extinction, or to the end of the run."""
     _, time, n_steps, n_sampled, length, break_even = progress
-    n_species = state.size - limits.n_passengers
-    step = blank_step(state)
-    derivative(system, time, state, step.stages[0][: state.size])
+    size, n_species = species.size, species.size - limits.n_passengers
+    derivative(system, time, step[START][:size], step[SLOPE])
     pace = _Pace(limits.fixed_step or length, break_even, _SMALL_ERROR, n_steps)
     outcome = _RUNNING if time < limits.t_end else FINISHED
 
@@ -140,56 +177,53 @@ def _advance(
             break
         n_steps += 1
         if limits.fixed_step:
-            if not classic_step(system, time, taken, step):
+            if not classic_step(system, time, taken, step, size):
                 outcome = DIVERGED
                 break
         else:
             if pace.break_even:
-                implicit_step(system, time, taken, step)
+                implicit_step(system, time, taken, step, size)
             else:
-                explicit_step(system, time, taken, step)
+                explicit_step(system, time, taken, step, size)
             error = scaled_error(step, limits.rtol, limits.atol)
-            pace = _next_pace(
-                pace, step, error, min(pace.length, limits.t_end - time), n_steps, limits
-            )
+            intended = min(pace.length, limits.t_end - time)
+            pace = _next_pace(pace, step, error, intended, n_steps, limits)
             if error > 1:
-                for stage in range(1, 7):  # or a zero weight would carry a NaN into the next try
-                    for i in range(0, state.size, WIDTH):
-                        store(step.stages[stage], i, 0.0)
                 continue
 
-        victim, share = first_crossing(step, limits.floor, n_species)
+        is_safe = stays_within(step, limits.floor, limits.ceiling)
+        victim, share = (-1, 1.0) if is_safe else first_crossing(step, limits.floor, n_species)
         if victim >= 0:
             end, outcome = min(time + share * taken, end), _EXTINCTION
         elif end == limits.t_end:
             outcome = FINISHED
         while n_sampled < times.size and times[n_sampled] <= end:
             at = (times[n_sampled] - time) / taken
-            for i in range(state.size):
+            for i in range(size):
                 samples[n_sampled, species[i]] = interpolate(step, i, at)
             n_sampled += 1
         time = end
 
         if victim >= 0:
-            for i in range(state.size):
-                step.end[i] = interpolate(step, i, share)
-            step.end[victim] = limits.floor
-        for i in range(0, state.size, WIDTH):
-            store(state, i, load(step.end, i))
-            store(step.stages[0], i, load(step.stages[6], i))
-        for i in range(n_species):
-            if state[i] > limits.ceiling:
+            for i in range(size):
+                step[END, i] = interpolate(step, i, share)
+            step[END, victim] = limits.floor
+        for i in range(0, size, WIDTH):
+            store(step, (START, i), load(step, (END, i)))
+            store(step, (SLOPE, i), load(step, (END_SLOPE, i)))
+        for i in range(0 if is_safe else n_species):
+            if step[START, i] > limits.ceiling:
                 outcome = DIVERGED
     return Progress(outcome, time, n_steps, n_sampled, pace.length, pace.break_even)
 
 
 @hot
 def _next_pace(
-    pace: _Pace, step: Step, error: float, taken: float, n_steps: int, limits: Limits
+    pace: _Pace, step: Floats, error: float, taken: float, n_steps: int, limits: Limits
 ) -> _Pace:
     """The length and the method of the next step, after one of this error."""
     length, break_even, last_error, next_trial = pace
-    implicit_cost = 6 + step.start.size / 6  # in explicit steps, as measured
+    implicit_cost = 4 + step.shape[1] / 5  # in explicit steps, as measured
     log_error = np.log(max(error, 1e-10))
     if error > 1 or break_even:
         length = taken * min(5.0, max(0.2, 0.9 * exp(-0.25 * log_error)))
@@ -201,7 +235,7 @@ def _next_pace(
         last_error = max(log_error, _SMALL_ERROR)
         if n_steps >= next_trial:
             next_trial = n_steps + 4
-            if is_stiff(step.stages):
+            if is_stiff(step):
                 length = break_even = implicit_cost * length
     if break_even:
         length = min(length, limits.longest_implicit)

@@ -6,6 +6,7 @@ from ecostab.base.arrays import Floats, Mask
 from ecostab.base.jit import kernel
 from ecostab.base.variables import Record, Variable, Variables, count
 from ecostab.dynamics.fast_math import exp
+from ecostab.dynamics.lanes import WIDTH, lane, load, spread, table
 
 LATE_BEHAVIOUR: Variables = {
     "initial_abundance": Variable("abundance at the start", "biomass", dims=("species",)),
@@ -43,22 +44,33 @@ def late_behaviour(log_abundance: Floats, log_final: Floats) -> Record:
 def _moments(logarithms: Floats, final: Floats) -> tuple[Floats, Floats, Mask]:
     n, size = logarithms.shape
     mean, cv, declining = np.zeros(size), np.full(size, np.nan), np.zeros(size, np.bool_)
+    present, n_present = np.empty(size, np.int64), 0
     for i in range(size):
-        if logarithms[0, i] == -np.inf:
-            continue
+        present[n_present] = i
+        n_present += logarithms[0, i] > -np.inf
+    changes, last = table(n, n_present), np.empty(n_present)
+    for place in range(n_present):
         # From the last sample, so that a steady species loses no digits.
-        last = logarithms[n - 1, i] if final[i] else logarithms[0, i]
-        excess = squares = rise = rise_squares = trend = 0.0
+        i = present[place]
+        last[place] = logarithms[n - 1, i] if final[i] else logarithms[0, i]
         for k in range(n):
-            change = logarithms[k, i] - last
+            changes[k, place] = logarithms[k, i] - last[place]
+
+    for first in range(0, n_present, WIDTH):
+        excess = squares = rise = rise_squares = trend = spread(0.0)
+        for k in range(n):
+            change = load(changes, (k, first))
             ratio = exp(change) - 1
-            excess, squares = excess + ratio / n, squares + ratio**2 / n
-            rise, rise_squares = rise + change / n, rise_squares + change**2 / n
-            trend += _CENTRED[k] * change / (n * _SPREAD)
-        mean[i] = np.exp(last) * (1 + excess)
-        if final[i]:
-            cv[i] = np.sqrt(max(0.0, squares - excess**2)) / (1 + excess)
-            # Declining: a straight line explains most of the variance and loses over a tenth.
-            is_steady = trend**2 * _SPREAD > (rise_squares - rise**2) / 2
-            declining[i] = is_steady and trend < np.log(0.9)
+            excess, squares = excess + ratio * (1 / n), squares + ratio * ratio * (1 / n)
+            rise, rise_squares = rise + change * (1 / n), rise_squares + change * change * (1 / n)
+            trend += _CENTRED[k] / (n * _SPREAD) * change
+        variance = squares - excess * excess
+        # Declining: a straight line explains most of the variance and loses over a tenth.
+        explained = trend * trend * _SPREAD - (rise_squares - rise * rise) / 2
+        for k in range(min(WIDTH, n_present - first)):
+            i = present[first + k]
+            mean[i] = np.exp(last[first + k]) * (1 + lane(excess, k))
+            if final[i]:
+                cv[i] = np.sqrt(max(0.0, lane(variance, k))) / (1 + lane(excess, k))
+                declining[i] = lane(explained, k) > 0 and lane(trend, k) < np.log(0.9)
     return mean, cv, declining

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ecostab.base.arrays import Floats
-from ecostab.base.jit import helper, hot
-from ecostab.dynamics.lanes import WIDTH, lane, load, spread, store
-from ecostab.dynamics.step import Step
+from ecostab.base.jit import hot
+from ecostab.dynamics.lanes import WIDTH, load, spread, store, summed
+from ecostab.dynamics.step import CURVE, END, END_SLOPE, ERROR, SLOPE, START
 from ecostab.dynamics.system import System, derivative
 
 _NODES = (0.0, 0.161, 0.327, 0.9, 0.9800255409045097, 1.0, 1.0)
@@ -33,72 +33,70 @@ _BULGE = np.array([
 
 
 @hot
-def explicit_step(system: System, time: float, length: float, step: Step) -> None:
-    """Fill in the step's end and its error, given the first of its stages."""
-    state, ahead, slopes, size = step.start, step.end, step.stages, step.start.size
+def explicit_step(system: System, time: float, length: float, step: Floats, size: int) -> None:
+    """Fill in the step's end, its error and its curve, given its start and the slope there."""
     for stage in range(1, 7):
-        # All six weights each time, zeros too: a sum of fixed length unrolls.
+        newest = length * _WEIGHTS[stage, stage - 1]
         for i in range(0, size, WIDTH):
-            slope = spread(0.0)
-            for k in range(6):
-                slope += _WEIGHTS[stage, k] * load(slopes[k], i)
-            store(ahead, i, load(state, i) + length * slope)
-        derivative(system, time + _NODES[stage] * length, ahead, slopes[stage][:size])
+            # The newest slope comes last, so that the rest can be summed while it is awaited.
+            older = spread(0.0)
+            for k in range(stage - 1):
+                older += _WEIGHTS[stage, k] * load(step, (SLOPE + k, i))
+            ahead = load(step, (START, i)) + length * older
+            store(step, (END, i), ahead + newest * load(step, (SLOPE + stage - 1, i)))
+        derivative(system, time + _NODES[stage] * length, step[END][:size], step[SLOPE + stage])
 
     for i in range(0, size, WIDTH):
         error = bulge = spread(0.0)
         for k in range(7):
-            error += _ERROR[k] * load(slopes[k], i)
-            bulge += _BULGE[k] * load(slopes[k], i)
-        store(step.error, i, length * error)
-        store(step.curve[2], i, length * bulge)
+            error += _ERROR[k] * load(step, (SLOPE + k, i))
+            bulge += _BULGE[k] * load(step, (SLOPE + k, i))
+        store(step, (ERROR, i), length * error)
+        store(step, (CURVE + 2, i), length * bulge)
     _match_end_slopes(length, step)
 
 
 @hot
-def _match_end_slopes(length: float, step: Step) -> None:
-    for i in range(0, step.start.size, WIDTH):
-        rise = load(step.end, i) - load(step.start, i)
-        early = length * load(step.stages[0], i) - rise
-        store(step.curve[0], i, early)
-        store(step.curve[1], i, rise - length * load(step.stages[6], i) - early)
+def _match_end_slopes(length: float, step: Floats) -> None:
+    for i in range(0, step.shape[1], WIDTH):
+        rise = load(step, (END, i)) - load(step, (START, i))
+        early = length * load(step, (SLOPE, i)) - rise
+        store(step, (CURVE, i), early)
+        store(step, (CURVE + 1, i), rise - length * load(step, (END_SLOPE, i)) - early)
 
 
 @hot
-def is_stiff(slopes: Floats) -> bool:
+def is_stiff(step: Floats) -> bool:
     """Whether stability, more than accuracy, held the step back.
 
     The last two stages are at one time, so their difference measures h times the fastest rate.
     The method is stable up to about 3.5.
     """
     excess = spread(0.0)
-    for i in range(0, slopes.shape[1] - WIDTH, WIDTH):
-        apart, change = spread(0.0), load(slopes[6], i) - load(slopes[5], i)
+    for i in range(0, step.shape[1], WIDTH):
+        apart, change = spread(0.0), load(step, (END_SLOPE, i)) - load(step, (END_SLOPE - 1, i))
         for k in range(6):
-            apart += (_WEIGHTS[6, k] - _WEIGHTS[5, k]) * load(slopes[k], i)
+            apart += (_WEIGHTS[6, k] - _WEIGHTS[5, k]) * load(step, (SLOPE + k, i))
         excess += change * change - 2.5**2 * apart * apart
-    return lane(excess, 0) + lane(excess, 1) + lane(excess, 2) + lane(excess, 3) > 0
+    return summed(excess) > 0
 
 
-@helper
-def classic_step(system: System, time: float, length: float, step: Step) -> bool:
+@hot
+def classic_step(system: System, time: float, length: float, step: Floats, size: int) -> bool:
     """The classic fourth-order step, which has no error estimate. False if it blew up."""
-    state, ahead, slopes = step.start, step.end, step.stages
     for stage in range(1, 5):
         node = 0.5 if stage < 3 else 1.0
-        for i in range(0, state.size, WIDTH):
-            slope = load(slopes[stage - 1], i)
+        for i in range(0, size, WIDTH):
+            slope = load(step, (SLOPE + stage - 1, i))
             if stage == 4:
-                slope = (
-                    load(slopes[0], i) + 2 * (load(slopes[1], i) + load(slopes[2], i)) + slope
-                ) / 6
-            store(ahead, i, load(state, i) + node * length * slope)
-        derivative(
-            system, time + node * length, ahead, slopes[stage if stage < 4 else 6][: state.size]
-        )
+                middle = load(step, (SLOPE + 1, i)) + load(step, (SLOPE + 2, i))
+                slope = (load(step, (SLOPE, i)) + 2 * middle + slope) / 6
+            store(step, (END, i), load(step, (START, i)) + node * length * slope)
+        row = SLOPE + stage if stage < 4 else END_SLOPE
+        derivative(system, time + node * length, step[END][:size], step[row])
     _match_end_slopes(length, step)
     # Slopes at the two ends that disagree this much mean that the step has no meaning.
     in_hand = True
-    for i in range(state.size):
-        in_hand &= abs(step.curve[0, i]) + abs(step.curve[1, i]) < 10
+    for i in range(size):
+        in_hand &= abs(step[CURVE, i]) + abs(step[CURVE + 1, i]) < 10
     return in_hand

@@ -1,16 +1,18 @@
 """Sparse patterns that compiled code can walk by row and cut down to the survivors."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecostab.base.arrays import Floats, Indices, Mask
 from ecostab.base.jit import helper, hot
-from ecostab.dynamics.lanes import WIDTH
 
 # Unsigned, so that numba emits no test for a negative index.
 Positions = NDArray[np.uint32]
+unsigned = cast(Callable[[Any], int], np.uint64)
+signed = cast(Callable[[Any], int], np.int64)
 
 
 class Rows(NamedTuple):
@@ -32,7 +34,7 @@ def row_sums(
 ) -> tuple[float, float]:
     """Two weighted sums of `values` over row i. The compiler drops one that goes unused."""
     # Entries go in pairs, so that an addition need not wait for the one before it.
-    entry, stop, one = np.uint64(rows.start[i]), np.uint64(rows.start[i + 1]), np.uint64(1)
+    entry, stop, one = unsigned(rows.start[i]), unsigned(rows.start[i + 1]), unsigned(1)
     even = odd = other_even = other_odd = 0.0
     while entry + one < stop:
         first, second = values[rows.column[entry]], values[rows.column[entry + one]]
@@ -64,6 +66,12 @@ def renumber(keep: Mask) -> Positions:
     return position
 
 
+@hot
+def is_kept(position: Positions, i: int) -> bool:
+    """From what `renumber` gives."""
+    return position[unsigned(i + 1)] > position[unsigned(i)]
+
+
 @helper
 def cut(rows: Rows, keep_row: Mask, keep_column: Mask) -> tuple[Rows, Mask]:
     """The pattern of the kept rows and columns, and which entries are in it."""
@@ -86,11 +94,10 @@ def cut(rows: Rows, keep_row: Mask, keep_column: Mask) -> tuple[Rows, Mask]:
 
 @helper
 def select(values: NDArray[Any], keep: Mask) -> NDArray[Any]:
-    """``values[keep]``, padded."""
-    chosen = np.zeros(values.size + WIDTH, values.dtype)
+    """``values[keep]``, which compiles in a fraction of the time."""
+    chosen = np.empty(values.size, values.dtype)
     count = 0
     for i in range(values.size):
         chosen[count] = values[i]
         count += keep[i]
-    chosen[count] = 0
     return chosen[:count]

@@ -1,74 +1,77 @@
-"""A step of either method: its two ends, its error, and the curve between them."""
+"""A step of either method: its two ends, its error, and the curve between them.
 
-from typing import Any, NamedTuple
+A step is a table with a column for each component, and these rows.
+"""
 
 import numpy as np
 
 from ecostab.base.arrays import Floats
-from ecostab.base.jit import helper, hot
-from ecostab.dynamics.lanes import WIDTH, greater, lane, lesser, load, padded, spread
+from ecostab.base.jit import hot
+from ecostab.dynamics.lanes import (
+    WIDTH,
+    greater,
+    greatest,
+    lane,
+    least,
+    lesser,
+    load,
+    magnitude,
+    spread,
+    summed,
+)
 
-
-class Step(NamedTuple):
-    """Every row is padded."""
-
-    start: Floats
-    end: Floats
-    error: Floats
-    stages: Floats  # the first is the derivative at the start, the last that at the end
-    curve: Floats  # three coefficients of the departure from a straight line
-
-
-@helper
-def blank_step(start: Floats) -> Step:
-    size, width = start.size, start.size + WIDTH
-    return Step(start, padded(size), padded(size), np.zeros((7, width)), np.zeros((3, width)))
-
-
-@hot
-def _magnitude(values: Any) -> Any:
-    return greater(values, 0.0 - values)
+START, END, ERROR = range(3)
+CURVE = 3  # and the next two: coefficients of the departure from a straight line
+SLOPE = 6  # the derivative at the start; those of the later stages follow
+END_SLOPE = 12
+N_ROWS = 13
 
 
 @hot
-def scaled_error(step: Step, rtol: float, atol: float) -> float:
+def scaled_error(step: Floats, rtol: float, atol: float) -> float:
     """The worst component's error, in tolerances; inf if anything overflowed."""
     worst = total = spread(0.0)
-    for i in range(0, step.start.size, WIDTH):
-        error = _magnitude(load(step.error, i)) / (atol + rtol * _magnitude(load(step.start, i)))
+    for i in range(0, step.shape[1], WIDTH):
+        scale = 1 / (atol + rtol * magnitude(load(step, (START, i)))) if rtol else spread(1 / atol)
+        error = scale * magnitude(load(step, (ERROR, i)))
         worst = greater(worst, error)
-        total += error + _magnitude(load(step.stages[6], i))  # unlike max, a sum cannot lose a NaN
-    most = summed = 0.0
-    for k in range(WIDTH):
-        most, summed = greater(most, lane(worst, k)), summed + lane(total, k)
-    return most if summed < np.inf else np.inf
+        total += error + magnitude(load(step, (END_SLOPE, i)))  # unlike max, a sum keeps a NaN
+    return greatest(worst) if summed(total) < np.inf else np.inf
 
 
 @hot
-def interpolate(step: Step, i: int, share: float) -> float:
+def interpolate(step: Floats, i: int, share: float) -> float:
     """Component i at this share of the step."""
     rest = 1 - share
-    bend = step.curve[0, i] + share * (step.curve[1, i] + rest * step.curve[2, i])
-    return step.start[i] + share * (step.end[i] - step.start[i] + rest * bend)
+    bend = step[CURVE, i] + share * (step[CURVE + 1, i] + rest * step[CURVE + 2, i])
+    return step[START, i] + share * (step[END, i] - step[START, i] + rest * bend)
 
 
 @hot
-def first_crossing(step: Step, floor: float, n_species: int) -> tuple[int, float]:
+def stays_within(step: Floats, floor: float, ceiling: float) -> bool:
+    """Whether every component is sure to stay over the floor, and ends under the ceiling."""
+    room = spread(np.inf)
+    for i in range(0, step.shape[1], WIDTH):
+        room = lesser(room, lesser(_lowest(step, i) - floor, ceiling - load(step, (END, i))))
+    return least(room) > 0
+
+
+@hot
+def _lowest(step: Floats, i: int) -> Floats:
+    """A bound, since a species may dip under the floor and be above it again by the step's end."""
+    lowest = lesser(load(step, (START, i)), load(step, (END, i)))
+    for term in range(3):
+        lowest -= 0.25 * magnitude(load(step, (CURVE + term, i)))
+    return lowest
+
+
+@hot
+def first_crossing(step: Floats, floor: float, n_species: int) -> tuple[int, float]:
     """Which species first falls to the floor (-1 for none), and at what share of the step."""
     victim, share = -1, 1.0
     for first in range(0, n_species, WIDTH):
-        # A species may dip under the floor and be above it again by the step's end.
-        lowest = lesser(load(step.start, first), load(step.end, first))
-        for term in range(3):
-            lowest -= 0.25 * _magnitude(load(step.curve[term], first))
-        if (
-            lesser(
-                lesser(lane(lowest, 0), lane(lowest, 1)), lesser(lane(lowest, 2), lane(lowest, 3))
-            )
-            > floor
-        ):
-            continue
-        for i in range(first, min(first + WIDTH, n_species)):
+        lowest = _lowest(step, first)
+        for i in range(first, min(first + WIDTH, n_species) if least(lowest) <= floor else 0):
             found = _crossing(step, i, floor, share) if lane(lowest, i - first) <= floor else 0.0
             if found:
                 victim, share = i, found
@@ -76,7 +79,7 @@ def first_crossing(step: Step, floor: float, n_species: int) -> tuple[int, float
 
 
 @hot
-def _crossing(step: Step, i: int, floor: float, latest: float) -> float:
+def _crossing(step: Floats, i: int, floor: float, latest: float) -> float:
     """The share of the step, up to `latest`, at which i reaches the floor; 0 if it does not."""
     above = below = 0.0
     for part in range(1, 33):
@@ -84,7 +87,7 @@ def _crossing(step: Step, i: int, floor: float, latest: float) -> float:
             below = latest * part / 32
             break
         above = latest * part / 32
-    for _ in range(45 if below else 0):
+    for _ in range(36 if below else 0):
         middle = (above + below) / 2
         if interpolate(step, i, middle) <= floor:
             below = middle

@@ -14,12 +14,15 @@ from numba.extending import overload
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.jit import HOT_OPTIONS, OPTIONS, generic_kernel
 from ecostab.dynamics.equilibrium import Tangent
-from ecostab.dynamics.lanes import padded
+from ecostab.dynamics.lanes import table
 
 
 class System(Protocol):
     def derivative(self, time: float, state: Floats, out: Floats) -> None:
-        """Write the state's rate of change into `out`, allocating nothing. Both are padded."""
+        """Write the state's rate of change into `out`, allocating nothing.
+
+        Both are rows of a `table`. `state` is cut to its size; the padding of `out` must stay 0.
+        """
 
     def jacobian(self, time: float, state: Floats) -> Floats:
         """The partial derivatives: [i, j] is the effect of j on i. Rows may be padded."""
@@ -61,11 +64,12 @@ def _among(system: Any, *_: Any) -> Any:
 @generic_kernel
 def linearise(system: System, state: Floats) -> tuple[Floats, Floats]:
     """The derivative and the Jacobian at time 0, for Python callers."""
-    held, rates = padded(state.size), padded(state.size)
-    for i in range(state.size):
+    rows, size = table(2, state.size), state.size
+    held, rates = rows[0][:size], rows[1]
+    for i in range(size):
         held[i] = state[i]
     derivative(system, 0.0, held, rates)
-    return rates, jacobian(system, 0.0, held)[:, : state.size]
+    return rates[:size], jacobian(system, 0.0, held)[:, :size]
 
 
 @generic_kernel
