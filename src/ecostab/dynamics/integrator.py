@@ -15,10 +15,10 @@ import numpy as np
 from ecostab.base.arrays import Floats, Indices, Mask
 from ecostab.base.jit import generic_kernel, hot
 from ecostab.dynamics.elimination import surely_slower
-from ecostab.dynamics.fast_math import exp
 from ecostab.dynamics.lanes import WIDTH, load, store, table
+from ecostab.dynamics.pace import Pace, first_pace, next_pace
 from ecostab.dynamics.rosenbrock import implicit_step
-from ecostab.dynamics.runge_kutta import classic_step, explicit_step, is_stiff
+from ecostab.dynamics.runge_kutta import classic_step, explicit_step
 from ecostab.dynamics.sparse import signed, unsigned
 from ecostab.dynamics.step import (
     END,
@@ -41,7 +41,6 @@ FAILURES = {
     STEP_LIMIT: ("step limit", "max_steps was used up; raise it, or loosen rtol"),
     STEP_COLLAPSED: ("step collapsed", "no step was small enough to meet rtol"),
 }
-_SMALL_ERROR = np.log(1e-4)
 _TELLING_GROWTH = 5  # in e-foldings over a run
 
 
@@ -64,15 +63,7 @@ class Progress(NamedTuple):
     time: float
     n_steps: int
     n_sampled: int
-    length: float  # of the next step
-    break_even: float  # the least length at which implicit steps pay; 0 while they are explicit
-
-
-class _Pace(NamedTuple):
-    length: float
-    break_even: float
-    last_error: float  # as a logarithm
-    next_trial: int  # the step at which to look for stiffness again
+    pace: Pace
 
 
 class Solution(NamedTuple):
@@ -94,7 +85,7 @@ def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> S
     if end.outcome == FINISHED and matrix.size and not surely_slower(matrix, rate):
         rates = np.linalg.eigvals(matrix[:, : len(matrix)])
         fastest = np.abs(rates[rates.real > rate]).max(initial=0)
-        if fastest * end.length > 1:
+        if fastest * end.pace.length > 1:
             return _integrate(system, start, times, limits._replace(longest_implicit=1 / fastest))
     return solution
 
@@ -108,7 +99,7 @@ def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> 
     step = table(N_ROWS, size)
     for i in range(size):
         final[i], extinction_time[i], species[i], step[START, i] = -np.inf, np.nan, i, start[i]
-    progress = Progress(_EXTINCTION, 0.0, 0, 0, 1e-3, 0.0)
+    progress = Progress(_EXTINCTION, 0.0, 0, 0, first_pace(limits.fixed_step or 1e-3))
 
     while progress.outcome == _EXTINCTION:
         n_left = _bury(step, species[:size], limits, progress.time, alive, extinction_time)
@@ -122,7 +113,8 @@ def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> 
     for i in range(size):
         final[species[i]] = state[i]
     samples[progress.n_sampled :].fill(np.nan)
-    matrix = jacobian(system, progress.time, state) if progress.break_even else np.empty((0, 0))
+    is_implicit = progress.pace.break_even > 0
+    matrix = jacobian(system, progress.time, state) if is_implicit else np.empty((0, 0))
     return Solution(progress, final, extinction_time, samples, matrix)
 
 
@@ -163,10 +155,9 @@ def _advance(
     progress: Progress,
 ) -> Progress:
     """Move the step's start on to the next extinction, or to the end of the run."""
-    _, time, n_steps, n_sampled, length, break_even = progress
+    _, time, n_steps, n_sampled, pace = progress
     size, n_species = species.size, species.size - limits.n_passengers
     derivative(system, time, step[START][:size], step[SLOPE])
-    pace = _Pace(limits.fixed_step or length, break_even, _SMALL_ERROR, n_steps)
     outcome = _RUNNING if time < limits.t_end else FINISHED
 
     while outcome == _RUNNING:
@@ -187,7 +178,7 @@ def _advance(
                 explicit_step(system, time, taken, step, size)
             error = scaled_error(step, limits.rtol, limits.atol)
             intended = min(pace.length, limits.t_end - time)
-            pace = _next_pace(pace, step, error, intended, n_steps, limits)
+            pace = next_pace(pace, step, intended, error, limits.atol, limits.longest_implicit)
             if error > 1:
                 continue
 
@@ -214,31 +205,4 @@ def _advance(
         for i in range(0 if is_safe else n_species):
             if step[START, i] > limits.ceiling:
                 outcome = DIVERGED
-    return Progress(outcome, time, n_steps, n_sampled, pace.length, pace.break_even)
-
-
-@hot
-def _next_pace(
-    pace: _Pace, step: Floats, error: float, taken: float, n_steps: int, limits: Limits
-) -> _Pace:
-    """The length and the method of the next step, after one of this error."""
-    length, break_even, last_error, next_trial = pace
-    implicit_cost = 4 + step.shape[1] / 5  # in explicit steps, as measured
-    log_error = np.log(max(error, 1e-10))
-    if error > 1 or break_even:
-        length = taken * min(5.0, max(0.2, 0.9 * exp(-0.25 * log_error)))
-        if error <= 1 and taken < pace.length:  # cut short by the end of the run
-            length = max(length, pace.length)
-    else:
-        # Weighing in the last error stops the step from swinging where stability limits it.
-        length = taken * min(5.0, 0.9 * exp(0.04 * last_error - 0.17 * log_error))
-        last_error = max(log_error, _SMALL_ERROR)
-        if n_steps >= next_trial:
-            next_trial = n_steps + 4
-            if is_stiff(step):
-                length = break_even = implicit_cost * length
-    if break_even:
-        length = min(length, limits.longest_implicit)
-    if length < break_even:
-        return _Pace(break_even / implicit_cost, 0.0, last_error, n_steps + int(8 * implicit_cost))
-    return _Pace(length, break_even, last_error, next_trial)
+    return Progress(outcome, time, n_steps, n_sampled, pace)

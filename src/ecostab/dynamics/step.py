@@ -40,6 +40,15 @@ def scaled_error(step: Floats, rtol: float, atol: float) -> float:
 
 
 @hot
+def greatest_bend(step: Floats) -> float:
+    """How far the most curved component ends from its tangent at the start."""
+    bend = spread(0.0)
+    for i in range(0, step.shape[1], WIDTH):
+        bend = greater(bend, magnitude(load(step, (CURVE, i))))
+    return greatest(bend)
+
+
+@hot
 def interpolate(step: Floats, i: int, share: float) -> float:
     """Component i at this share of the step."""
     rest = 1 - share

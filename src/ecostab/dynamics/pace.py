@@ -1,0 +1,74 @@
+"""How long the next step is, and whether it is explicit or implicit.
+
+An implicit step costs many explicit ones, and pays only if it can be that many times as long.
+Explicit steps at the edge of their stability keep the fastest mode ringing, which would spoil an
+implicit one. So a few shorter steps calm it before the change.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats
+from ecostab.base.jit import hot
+from ecostab.dynamics.fast_math import exp
+from ecostab.dynamics.runge_kutta import is_stiff
+from ecostab.dynamics.step import greatest_bend
+
+_SMALL_ERROR = np.log(1e-4)
+_CALMING_SHARE, _MOST_CALMING_STEPS, _CALM_ERROR = 0.7, 24, 0.05
+_PATIENCE = 4  # after a change that failed, the wait in multiples of what it cost
+
+
+class Pace(NamedTuple):
+    length: float  # of the next step
+    break_even: float  # the least length at which implicit steps pay; 0 while they are explicit
+    last_error: float  # as a logarithm
+    n_waiting: int  # steps until stiffness is looked for again
+    n_calming: int  # shorter steps that are left
+
+
+@hot
+def first_pace(length: float) -> Pace:
+    return Pace(length, 0.0, _SMALL_ERROR, 0, 0)
+
+
+@hot
+def next_pace(
+    pace: Pace, step: Floats, taken: float, error: float, tolerance: float, longest_implicit: float
+) -> Pace:
+    """After a step of this length, and of this error in tolerances."""
+    length, break_even, last_error, n_waiting, n_calming = pace
+    cost = 4 + step.shape[1] / 5  # of an implicit step in explicit ones, as measured
+    log_error, long_wait = np.log(max(error, 1e-10)), int(_PATIENCE * cost)
+    if error > 1 or break_even:
+        length, n_calming = taken * min(5.0, max(0.2, 0.9 * exp(-0.25 * log_error))), 0
+        if error <= 1 and taken < pace.length:  # cut short by the end of the run
+            length = max(length, pace.length)
+    elif n_calming:
+        n_calming, n_waiting = n_calming - 1, long_wait
+        if error < _CALM_ERROR:
+            break_even, n_calming = cost * length / _CALMING_SHARE, 0
+            length = 1.5 * break_even
+    else:
+        # Weighing in the last error stops the step from swinging where stability limits it.
+        length = taken * min(5.0, 0.9 * exp(0.04 * last_error - 0.17 * log_error))
+        last_error, n_waiting = max(log_error, _SMALL_ERROR), n_waiting - 1
+        if n_waiting <= 0:
+            n_waiting = 4
+            if is_stiff(step) and _is_smooth(step, cost, tolerance):
+                length, n_calming = _CALMING_SHARE * length, _MOST_CALMING_STEPS
+    if break_even:
+        length = min(length, longest_implicit)
+    if length < break_even:
+        return Pace(break_even / cost, 0.0, last_error, long_wait, 0)
+    return Pace(length, break_even, last_error, n_waiting, n_calming)
+
+
+@hot
+def _is_smooth(step: Floats, stretch: float, tolerance: float) -> bool:
+    """Whether a step so many times as long has a chance.
+
+    The bend grows with the square of the length, and the error with its fifth power.
+    """
+    return greatest_bend(step) * stretch * stretch < exp(0.4 * np.log(tolerance))
