@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.types import unliteral
 
 from ecostab.base.fingerprint import cache_root, quick_fingerprint
+from ecostab.base.link_only import INNER_COMPILER
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,7 +27,7 @@ OPTIONS: dict[str, Any] = {
 }
 
 # Code that allocates nothing needs no reference counts, which cost more than a small web's sums.
-HOT_OPTIONS = OPTIONS | {"_nrt": False}
+_HOT_OPTIONS = OPTIONS | {"_nrt": False}
 
 WAITS: list[float] = []  # seconds spent on getting each kernel ready
 
@@ -56,22 +58,27 @@ def generic_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **OPTIONS))
+    return _inner(function, OPTIONS)
 
 
-def hot(function: Function) -> Function:
+def hot(function: Function, inline: bool = True) -> Function:
     """Compile a function for a kernel's inner loop. It may not allocate arrays."""
-    return cast(
-        Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **HOT_OPTIONS)
-    )
+    return _inner(function, _HOT_OPTIONS | {"forceinline": inline})
 
 
 def in_any_order(function: Function) -> Function:
     """Like `hot`, for a sum whose terms the compiler may regroup to fill its vectors."""
-    options = HOT_OPTIONS | {"fastmath": {"contract", "reassoc"}}
-    return cast(
-        Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **options)
+    options = {"forceinline": True, "fastmath": {"contract", "reassoc"}}
+    return _inner(function, _HOT_OPTIONS | options)
+
+
+def _inner(function: Function, options: dict[str, Any]) -> Function:
+    compiled = numba.njit(
+        function, no_cpython_wrapper=True, pipeline_class=INNER_COMPILER, **options
     )
+    typed = compiled.get_call_template  # which would compile anew for each constant argument
+    compiled.get_call_template = lambda kinds, named: typed(tuple(map(unliteral, kinds)), named)
+    return cast(Function, compiled)
 
 
 def _cache_folder(*owners: Any) -> Path | None:

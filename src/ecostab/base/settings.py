@@ -173,8 +173,12 @@ def check_patches(settings: Settings, n_patches: int, keys: Iterable[str]) -> No
 
 def check_sizes(settings: Settings, n_species: int, owner: str = "the web") -> None:
     """Refuse per-species or per-link values that were meant for a web of another size."""
-    for key in type(settings).model_fields:
-        if isinstance(value := getattr(settings, key), np.ndarray) and len(value) != n_species:
+    for key, value in vars(settings).items():
+        if (
+            isinstance(value, np.ndarray)
+            and len(value) != n_species
+            and key in type(settings).model_fields
+        ):
             raise InputError(
                 f"has values for {len(value)} species, but {owner} has {n_species}. "
                 "Give one for each species, or a single number.",

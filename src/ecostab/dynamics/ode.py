@@ -19,6 +19,7 @@ from ecostab.dynamics.model import TRAJECTORY, Model, Simulation
 from ecostab.dynamics.system import System, linearise, survivors_of, tangent_of
 from ecostab.webs.food_web import FoodWeb
 
+_ABSENT = 1e-300  # under any threshold, and with a logarithm
 _CEILING = 1e9  # times the largest start or capacity
 _RUNAWAY = 1e4  # likewise: a step that collapses above this was chasing a finite-time blow-up
 
@@ -111,8 +112,8 @@ class OdeModel(Model):
             n_passengers=len(self.passengers),
             fixed_step=simulation.fixed_step or 0.0,
         )
-        with np.errstate(divide="ignore"):
-            state = np.append(np.log(start), np.zeros(len(self.passengers)))
+        state = np.zeros(size + len(self.passengers))
+        np.log(np.maximum(start, _ABSENT), out=state[:size])
         end, final, extinction_time, samples, _ = integrator.integrate(
             self.system(web), state, sampled, limits
         )

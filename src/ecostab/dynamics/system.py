@@ -6,13 +6,15 @@ from the tuple's class at compile time, so one integrator serves every model at 
 and, unlike a function passed as an argument, can be cached on disk.
 """
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, Protocol, Self, TypeVar
 
-from numba.extending import overload
+import numba
+from numba.extending import lower_builtin, type_callable
 
 from ecostab.base.arrays import Floats, Mask
-from ecostab.base.jit import HOT_OPTIONS, OPTIONS, generic_kernel
+from ecostab.base.jit import generic_kernel, helper, hot
 from ecostab.dynamics.equilibrium import Tangent
 from ecostab.dynamics.lanes import table
 
@@ -46,19 +48,29 @@ def among(system: AnySystem, alive: Mask) -> AnySystem:
     return system.among(alive)
 
 
-@overload(derivative, jit_options=HOT_OPTIONS, strict=False)
-def _derivative(system: Any, *_: Any) -> Any:
-    return system.instance_class.derivative
+def _stand_for_method(function: Callable[..., Any], compiler: Callable[[Any], Any]) -> None:
+    """Make compiled calls of the function go to its first argument's method of the same name."""
+    compiled = cache(lambda kind: compiler(getattr(kind, function.__name__)))
+
+    def method_of(system: Any) -> Any:
+        return numba.typeof(compiled(system.instance_class))
+
+    @type_callable(function)
+    def typed(context: Any) -> Any:
+        def typer(system: Any, second: Any, third: Any = None, fourth: Any = None) -> Any:
+            kinds = [kind for kind in (system, second, third, fourth) if kind is not None]
+            return context.resolve_function_type(method_of(system), kinds, {})
+
+        return typer
+
+    @lower_builtin(function, numba.types.VarArg(numba.types.Any))
+    def lowered(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.get_function(method_of(signature.args[0]), signature)(builder, values)
 
 
-@overload(jacobian, jit_options=OPTIONS, strict=False)
-def _jacobian(system: Any, *_: Any) -> Any:
-    return system.instance_class.jacobian
-
-
-@overload(among, jit_options=OPTIONS, strict=False)
-def _among(system: Any, *_: Any) -> Any:
-    return system.instance_class.among
+_stand_for_method(derivative, partial(hot, inline=False))
+_stand_for_method(jacobian, helper)
+_stand_for_method(among, helper)
 
 
 @generic_kernel

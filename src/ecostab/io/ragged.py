@@ -141,13 +141,13 @@ def web_record(web: FoodWeb) -> Record:
 def stored_web(record: Record) -> FoodWeb:
     size, links = len(record["producer"]), (record["resource"], record["consumer"])
     names = record["name"] if len(record["name"]) else None
-    if np.isfinite(record.get("growth_rate", np.nan)).any():
+    if "growth_rate" in record and np.isfinite(record["growth_rate"]).any():
         effects = Effects(*(record[name] for name in Effects._fields))
         return Community(record["growth_rate"], record["self_effect"], effects, names)
     if len(record.get("community_matrix", ())):
         matrix = record["community_matrix"].reshape(size, size)
         return MatrixWeb(matrix, names, is_detritus=record["is_detritus"] == 1)
-    if np.isfinite(record.get("biomass", np.nan)).any():
+    if "biomass" in record and np.isfinite(record["biomass"]).any():
         preference = np.zeros((size, size))
         preference[links] = record["preference"]
         traits = {name: record[name] for name in TRAITS}
