@@ -36,6 +36,7 @@ if workflow.is_main_process:
 
 
 onstart:
+    stop_polling()
     with one_message():
         plan.remember_cuts()
     if plan.config.warm_start and workflow.local_exec:

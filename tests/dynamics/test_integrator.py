@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 
-from ecostab import Bioenergetic, FoodWeb, InputError, niche_web, simulate
+from ecostab import Bioenergetic, FoodWeb, InputError, LotkaVolterra, Wetland, niche_web, simulate
 from ecostab.dynamics import runge_kutta
 from ecostab.dynamics.equilibrium import find_equilibrium
 from ecostab.dynamics.fast_math import exp
@@ -49,6 +49,22 @@ def test_a_stiff_web_takes_few_steps_and_keeps_its_accuracy():
     )
     assert run["n_steps"] < 2000
     assert_allclose(run["abundance"], expected.y.T, rtol=1e-6)
+
+
+@pytest.mark.parametrize("size", [20, 300])
+def test_a_large_community_that_has_settled_takes_long_steps(size):
+    # Explicit steps would number 10^8.
+    rng = np.random.default_rng(size)
+    rates, overlap = 10 ** rng.uniform(-3, 0, size), np.eye(size) + 1 / size
+    model = LotkaVolterra(growth_rate=rates, interactions=-rates[:, None] * overlap)
+    run = simulate(model.food_web(), model, t_end=1e8, max_steps=5000)
+    assert_allclose(run["final_abundance"], 0.5, rtol=1e-6)
+
+
+def test_a_stiff_model_in_plain_abundances_takes_long_steps_too():
+    model = Wetland(aquatic_growth=2e4, aquatic_crowding=2e3, bird_mortality=3, spread=0)
+    run = simulate(None, model, t_end=500, seed=1, max_steps=20_000)  # of 10^6 explicit ones
+    assert run["mean_abundance"].sel(species="aquatic") == pytest.approx(5 * 10, rel=1e-4)
 
 
 def test_implicit_steps_do_not_rest_on_an_unstable_equilibrium():

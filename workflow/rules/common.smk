@@ -58,6 +58,16 @@ wildcard_constraints:
     chunk=r"\d+",
 
 
+def stop_polling():
+    """Lift Snakemake's default limit on jobs a second, which no run here comes near.
+
+    Under a limit it starts one more polling loop for each job that ends. A hundred take half a core.
+    """
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
 def figure_files(folder, names):
     return [f"{folder}/{name}.{kind}" for name in names for kind in ("png", "pdf", "txt")]
 

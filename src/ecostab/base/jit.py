@@ -61,9 +61,14 @@ def helper(function: Function) -> Function:
     return _inner(function, OPTIONS)
 
 
-def hot(function: Function, inline: bool = True) -> Function:
+def hot(function: Function) -> Function:
     """Compile a function for a kernel's inner loop. It may not allocate arrays."""
-    return _inner(function, _HOT_OPTIONS | {"forceinline": inline})
+    return _inner(function, _HOT_OPTIONS | {"forceinline": True})
+
+
+def shared(function: Function) -> Function:
+    """Like `hot`, for one that is too large to be copied into each of its callers."""
+    return _inner(function, _HOT_OPTIONS)
 
 
 def in_any_order(function: Function) -> Function:

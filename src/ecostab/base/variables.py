@@ -37,6 +37,11 @@ def index(meaning: str, *dims: str) -> Variable:
     return Variable(meaning, kind="index", dims=dims)
 
 
+def ended(status: str = OK, reason: str = "") -> Record:
+    """The part of a run's record that says how it ended."""
+    return {"status": status, "status_reason": reason}
+
+
 def reasons_text(reasons: Mapping[str, str]) -> str:
     """Why values are missing, as one line.
 

@@ -15,7 +15,7 @@ from pydantic import Field, model_validator
 from ecostab.base.arrays import Floats, Seed, random_stream
 from ecostab.base.errors import InputError, Undefined
 from ecostab.base.settings import Count, NonNegative, Number, Positive, Share, Whole
-from ecostab.base.variables import OK, Record, Variable, count, index
+from ecostab.base.variables import Record, Variable, count, ended, index
 from ecostab.dynamics.assembly_history import History
 from ecostab.dynamics.assembly_kernels import on_positive_loop
 from ecostab.dynamics.capped_map import fixed_point
@@ -51,11 +51,11 @@ class Assembly(Model):
     needs = Community
     web_from = "draw"
     is_map = True
-    outcomes = {  # noqa: RUF012
+    outcomes = {
         "survived": "Share of runs that keep any species",
         "final_richness": "Species at the end",
     }
-    variables = {  # noqa: RUF012
+    variables = {
         **Model.variables,
         **TRAJECTORY,
         "survived": count("0 if every species was lost, which ends the run"),
@@ -205,9 +205,8 @@ class Assembly(Model):
             record |= {"time": times, "abundance": abundance}
         if failure:
             unknown = np.full(len(history.everyone), np.nan)
-            why = f"at iteration {history.time}, {failure[1]}"
-            return record | {"status": failure[0], "status_reason": why, "final_abundance": unknown}
-        return record | history.ending() | {"status": OK, "status_reason": ""}
+            return record | failure | {"final_abundance": unknown}
+        return record | history.ending() | ended()
 
     def survivors(self, web: FoodWeb | None, run: Record) -> Community:
         alive = np.asarray(run["final_abundance"]) > 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from ecostab.base.arrays import Floats, Indices, Mask
 from ecostab.base.errors import Undefined
-from ecostab.base.variables import Record
+from ecostab.base.variables import Record, ended
 from ecostab.dynamics.assembly_kernels import iterate
 from ecostab.topology.signs import census
 from ecostab.webs.community import Community
@@ -28,24 +28,28 @@ class History:
         self.extinctions: dict[int, int] = {}
         self.invasions: list[tuple[int, int, bool, int]] = []
 
-    def advance(self, until: int, rng: np.random.Generator) -> tuple[str, str] | None:
-        """Returns the status and its reason if the run fails."""
+    def advance(self, until: int, rng: np.random.Generator) -> Record | None:
+        """Returns the status if the run fails."""
         model, cap = self.model, self.model.cap
         while self.time < until and self.present.size:
             if self.quiet == model.lull:
                 try:
                     self._invade(rng)
                 except Undefined as reason:
-                    return "no immigrant", str(reason)
+                    return self._failed("no immigrant", str(reason))
             most = min(until - self.time, model.lull - self.quiet)
             state = self.abundance, self.growth_rate, self.self_effect
             done = iterate(*state, *self.effects, cap, model.extinction_threshold, most)
             self.time, self.quiet = self.time + done, self.quiet + done
             if np.isnan(least := self.abundance.min()):
-                return "diverged", "an abundance overflowed; lower max_total or strength"
+                why = "an abundance overflowed; lower max_total or strength"
+                return self._failed("diverged", why)
             if least < model.extinction_threshold:
                 self._keep(self.abundance >= model.extinction_threshold)
         return None
+
+    def _failed(self, status: str, reason: str) -> Record:
+        return ended(status, f"at iteration {self.time}, {reason}")
 
     def _invade(self, rng: np.random.Generator) -> None:
         n_residents, n_links = self.present.size, self.effects.strength.size

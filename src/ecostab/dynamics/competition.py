@@ -38,7 +38,7 @@ class Competition(LinearInteractions):
 
     name = "competition"
     passengers = ("log_resource",)
-    variables = {  # noqa: RUF012
+    variables = {
         **LinearInteractions.variables,
         "growth_rate": Variable("r", "1/model time", dims=("species",)),
         "least_eigenvalue": Variable("of the competition kernel; above 0 proves a steady state"),

@@ -20,7 +20,7 @@ class DietSwitching(BirdPatches):
     """
 
     name = "diet_switching"
-    outcomes = {"birds_persist": "Share of runs in which\nthe predator persists"}  # noqa: RUF012
+    outcomes = {"birds_persist": "Share of runs in which\nthe predator persists"}
 
     def food_web(self, seed: Seed = None) -> FoodWeb:
         size = self.landscape.n_patches

@@ -16,13 +16,12 @@ from ecostab.dynamics.self_organised import (
     room,
     whole,
 )
-from ecostab.dynamics.sparse import Rows
+from ecostab.dynamics.sparse import Rows, signed, unsigned
 
 # The sums that `Region.tally` holds for each patch and species. Probabilities are added in the
 # steps that end with the species present.
-COUNT, BIRTHS, PRESENT, BIRTH, NATURAL_DEATH, DEATH, MOBILITY, TURNS, EMIGRANTS = range(
-    N_TALLIES := 9
-)
+N_TALLIES = 9
+COUNT, BIRTHS, PRESENT, BIRTH, NATURAL_DEATH, DEATH, MOBILITY, TURNS, EMIGRANTS = range(N_TALLIES)
 # The counts that `_turns` keeps for each species.
 AT_START, BORN, ACTED, ADULTS, QUEUED, FORFEIT = range(6)
 
@@ -105,7 +104,7 @@ def _take_stock(rules: Rules, region: Region, lived: Indices) -> None:
 @hot
 def _take_any(items: Indices, n_left: int, rng: Generator) -> int:
     """One of the first `n_left` items, whose place the last of them takes."""
-    place = np.uint64(rng.random() * n_left)
+    place = unsigned(rng.random() * n_left)
     taken, items[place] = items[place], items[n_left - 1]
     return taken
 
@@ -164,7 +163,7 @@ def _prey_met(rules: Rules, patch: Patch, k: int, adults: Floats, rng: Generator
     for link in range(rules.diets.start[k], rules.diets.start[k + 1]):
         place -= adults[rules.diets.column[link]]
         if place < 0:
-            return np.int64(rules.diets.column[link])  # type: ignore[return-value]
+            return signed(rules.diets.column[link])
     return -1
 
 
@@ -187,7 +186,7 @@ def _migrate(
                 n_left += 1
 
     for remaining in range(n_left, 0, -1):
-        i, k = divmod(np.int64(_take_any(populations, remaining, rng)), n_species)
+        i, k = divmod(signed(_take_any(populations, remaining, rng)), n_species)
         first, degree = migration.neighbours.start[i], _shares(migration, appeal, i, k, reach)
         for route in range(degree):
             bound[route], order[route] = 0, route
@@ -215,7 +214,7 @@ def _shares(migration: Migration, appeal: Floats, i: int, k: int, reach: Floats)
 
     G and E share out the gains in appeal (prey less predators) and in the fit of the conditions.
     """
-    first = np.int64(migration.neighbours.start[i])
+    first = signed(migration.neighbours.start[i])
     degree = migration.neighbours.start[i + 1] - first
     biotic_sum = abiotic_sum = 0.0
     for route in range(degree):

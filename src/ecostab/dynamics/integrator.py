@@ -14,6 +14,7 @@ import numpy as np
 
 from ecostab.base.arrays import Floats, Indices, Mask
 from ecostab.base.jit import generic_kernel, hot
+from ecostab.base.variables import Record, ended
 from ecostab.dynamics.elimination import surely_slower
 from ecostab.dynamics.lanes import WIDTH, load, store, table
 from ecostab.dynamics.pace import Pace, first_pace, next_pace
@@ -23,12 +24,14 @@ from ecostab.dynamics.sparse import signed, unsigned
 from ecostab.dynamics.step import (
     END,
     END_SLOPE,
+    ERROR,
     N_ROWS,
     SLOPE,
     START,
+    Tolerance,
     first_crossing,
+    in_tolerances,
     interpolate,
-    scaled_error,
     stays_within,
 )
 from ecostab.dynamics.system import System, among, derivative, jacobian
@@ -36,7 +39,7 @@ from ecostab.dynamics.system import System, among, derivative, jacobian
 FINISHED, DIVERGED, STEP_LIMIT, STEP_COLLAPSED, _EXTINCTION, _RUNNING = range(6)
 
 # The status of a run that ends so, and its reason.
-FAILURES = {
+_FAILURES = {
     DIVERGED: ("diverged", "an abundance grew without bound"),
     STEP_LIMIT: ("step limit", "max_steps was used up; raise it, or loosen rtol"),
     STEP_COLLAPSED: ("step collapsed", "no step was small enough to meet rtol"),
@@ -74,6 +77,15 @@ class Solution(NamedTuple):
     extinction_time: Floats
     samples: Floats
     jacobian: Floats  # of the survivors at the end, if the last steps were implicit
+
+
+def status_of(end: Progress, limits: Limits) -> Record:
+    if end.outcome == FINISHED:
+        return ended()
+    status, reason = _FAILURES[end.outcome]
+    if limits.fixed_step and end.outcome == DIVERGED:
+        reason += ", or fixed_step is too long"
+    return ended(status, f"at t = {end.time:.6g}, {reason}")
 
 
 def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
@@ -158,6 +170,7 @@ def _advance(
     _, time, n_steps, n_sampled, pace = progress
     size, n_species = species.size, species.size - limits.n_passengers
     derivative(system, time, step[START][:size], step[SLOPE])
+    tolerance = Tolerance(limits.rtol, limits.atol)
     outcome = _RUNNING if time < limits.t_end else FINISHED
 
     while outcome == _RUNNING:
@@ -176,9 +189,9 @@ def _advance(
                 implicit_step(system, time, taken, step, size)
             else:
                 explicit_step(system, time, taken, step, size)
-            error = scaled_error(step, limits.rtol, limits.atol)
+            error = in_tolerances(step, ERROR, tolerance)
             intended = min(pace.length, limits.t_end - time)
-            pace = next_pace(pace, step, intended, error, limits.atol, limits.longest_implicit)
+            pace = next_pace(pace, step, intended, error, tolerance, limits.longest_implicit)
             if error > 1:
                 continue
 

@@ -24,7 +24,7 @@ _AT_REST = 1e-5
 class LinearInteractions(OdeModel):
     """Growth per head is linear in the abundances."""
 
-    variables = {  # noqa: RUF012
+    variables = {
         **OdeModel.variables,
         "outcome": text("steady, diverged, or undecided if the run ended as neither"),
     }

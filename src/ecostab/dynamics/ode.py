@@ -33,7 +33,7 @@ class OdeModel(Model):
 
     # Quantities that start at 0 and are integrated after the species, by their variables' names.
     passengers: ClassVar[tuple[str, ...]] = ()
-    variables = {  # noqa: RUF012
+    variables = {
         **Model.variables,
         "n_steps": count("steps tried by the integrator"),
         **LATE_BEHAVIOUR,
@@ -119,7 +119,7 @@ class OdeModel(Model):
         )
         asked, late = samples[position][: len(times)], samples[position][len(times) :]
 
-        record = {
+        record: Record = {
             "time_reached": end.time,
             "n_steps": end.n_steps,
             "initial_abundance": start,
@@ -128,17 +128,11 @@ class OdeModel(Model):
         if len(times):
             record |= {"time": times, "abundance": np.exp(asked[:, :size]).T}
             record |= dict(zip(self.passengers, asked[:, size:].T, strict=True))
-        if end.outcome in integrator.FAILURES:
-            # No final abundance: the state of a truncated run must not pass for a result.
-            is_runaway = final[:size].max(initial=-np.inf) > np.log(_RUNAWAY * scale)
-            blew_up = is_runaway and end.outcome == integrator.STEP_COLLAPSED
-            status, reason = integrator.FAILURES[integrator.DIVERGED if blew_up else end.outcome]
-            if simulation.fixed_step and status == "diverged":
-                reason += ", or fixed_step is too long"
-            return record | {"status": status, "status_reason": f"at t = {end.time:.6g}, {reason}"}
+        runaway = np.log(_RUNAWAY * scale)
+        if end.outcome == integrator.STEP_COLLAPSED and (final[:size] > runaway).any():
+            end = end._replace(outcome=integrator.DIVERGED)
+        record |= integrator.status_of(end, limits)
+        if record["status"] != OK:
+            return record  # the state of a truncated run must not pass for a result
         record |= {f"final_{name}": final[size + i] for i, name in enumerate(self.passengers)}
-        return (
-            record
-            | {"status": OK, "status_reason": ""}
-            | late_behaviour(late[:, :size], final[:size])
-        )
+        return record | late_behaviour(late[:, :size], final[:size])

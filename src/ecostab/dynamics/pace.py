@@ -13,18 +13,21 @@ from ecostab.base.arrays import Floats
 from ecostab.base.jit import hot
 from ecostab.dynamics.fast_math import exp
 from ecostab.dynamics.runge_kutta import is_stiff
-from ecostab.dynamics.step import greatest_bend
+from ecostab.dynamics.step import CURVE, Tolerance, in_tolerances
 
 _SMALL_ERROR = np.log(1e-4)
 _CALMING_SHARE, _MOST_CALMING_STEPS, _CALM_ERROR = 0.7, 24, 0.05
-_PATIENCE = 4  # after a change that failed, the wait in multiples of what it cost
+# In multiples of an implicit step's cost: the wait after a change that failed, and that after which
+# one is tried however the path looks, so that no stiff run can crawl.
+_PATIENCE, _LONGEST_WAIT = 4, 40
+_RINGING = 10  # the bend, in tolerances, that calming may take away
 
 
 class Pace(NamedTuple):
     length: float  # of the next step
     break_even: float  # the least length at which implicit steps pay; 0 while they are explicit
     last_error: float  # as a logarithm
-    n_waiting: int  # steps until stiffness is looked for again
+    n_waiting: int  # steps until stiffness is looked for again; then it counts on below 0
     n_calming: int  # shorter steps that are left
 
 
@@ -35,11 +38,16 @@ def first_pace(length: float) -> Pace:
 
 @hot
 def next_pace(
-    pace: Pace, step: Floats, taken: float, error: float, tolerance: float, longest_implicit: float
+    pace: Pace,
+    step: Floats,
+    taken: float,
+    error: float,
+    tolerance: Tolerance,
+    longest_implicit: float,
 ) -> Pace:
     """After a step of this length, and of this error in tolerances."""
     length, break_even, last_error, n_waiting, n_calming = pace
-    cost = 4 + step.shape[1] / 5  # of an implicit step in explicit ones, as measured
+    cost = _implicit_cost(step.shape[1])
     log_error, long_wait = np.log(max(error, 1e-10)), int(_PATIENCE * cost)
     if error > 1 or break_even:
         length, n_calming = taken * min(5.0, max(0.2, 0.9 * exp(-0.25 * log_error))), 0
@@ -54,10 +62,10 @@ def next_pace(
         # Weighing in the last error stops the step from swinging where stability limits it.
         length = taken * min(5.0, 0.9 * exp(0.04 * last_error - 0.17 * log_error))
         last_error, n_waiting = max(log_error, _SMALL_ERROR), n_waiting - 1
-        if n_waiting <= 0:
-            n_waiting = 4
-            if is_stiff(step) and _is_smooth(step, cost, tolerance):
-                length, n_calming = _CALMING_SHARE * length, _MOST_CALMING_STEPS
+        if n_waiting <= 0 and n_waiting % 4 == 0 and is_stiff(step):
+            is_overdue = n_waiting < -_LONGEST_WAIT * cost
+            if is_overdue or _is_smooth(step, cost, tolerance):
+                length, n_calming, n_waiting = _CALMING_SHARE * length, _MOST_CALMING_STEPS, 0
     if break_even:
         length = min(length, longest_implicit)
     if length < break_even:
@@ -66,9 +74,17 @@ def next_pace(
 
 
 @hot
-def _is_smooth(step: Floats, stretch: float, tolerance: float) -> bool:
+def _implicit_cost(size: int) -> float:
+    """In explicit steps, as measured. The last term is for matrices that outgrow the caches."""
+    hundreds = size / 100
+    return 4 + hundreds * (20 + hundreds * hundreds)
+
+
+@hot
+def _is_smooth(step: Floats, stretch: float, tolerance: Tolerance) -> bool:
     """Whether a step so many times as long has a chance.
 
     The bend grows with the square of the length, and the error with its fifth power.
     """
-    return greatest_bend(step) * stretch * stretch < exp(0.4 * np.log(tolerance))
+    affordable = exp(-0.6 * np.log(tolerance.relative + tolerance.absolute)) / (stretch * stretch)
+    return in_tolerances(step, CURVE, tolerance) < max(affordable, _RINGING)

@@ -13,7 +13,7 @@ from pydantic import Field
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError, Undefined
 from ecostab.base.settings import Count, Number, Share, SignedPerSpecies
-from ecostab.base.variables import OK, Record, Variable, count
+from ecostab.base.variables import Record, Variable, count, ended
 from ecostab.dynamics import individuals
 from ecostab.dynamics.equilibrium import Linearised, find_equilibrium
 from ecostab.dynamics.individuals import Migration, Region, advance
@@ -48,8 +48,8 @@ class PredationMigration(Model):
 
     name = "predation_migration"
     is_map = True
-    outcomes = {"patch_richness": "Species in a patch"}  # noqa: RUF012
-    variables = {  # noqa: RUF012
+    outcomes = {"patch_richness": "Species in a patch"}
+    variables = {
         **Model.variables,
         **LATE_BEHAVIOUR,
         **TRAJECTORY,
@@ -162,11 +162,8 @@ class PredationMigration(Model):
     ) -> Record:
         t_end, times = whole_steps(simulation, times)
         start, routes = self._start(web, simulation, rng), self.landscape.routes()
-        rules, region, migration = (
-            self.rules(web),
-            self.region(web, start),
-            self.movement(web, routes),
-        )
+        rules, migration = self.rules(web), self.movement(web, routes)
+        region = self.region(web, start)
         late, window = int(self.discard * t_end), late_times(t_end, 1 - self.discard).round()
         middle = (late + t_end) // 2
 
@@ -197,29 +194,23 @@ class PredationMigration(Model):
             trajectory = np.stack([local[t] for t in times], axis=-1)
             record |= {"time": times, "abundance": trajectory.sum(axis=1)}
             record |= {"patch_trajectory": trajectory, "mean_field": field[times.astype(int)].T}
-        return (
-            record
-            | landscape_record(self.landscape, routes)
-            | {
-                "status": OK,
-                "status_reason": "",
-                "time_reached": t_end,
-                "initial_abundance": start.sum(axis=0),
-                "final_abundance": final,
-                "extinction_time": np.where(final > 0, np.nan, lived + start.any(axis=0)),
-                "mean_abundance": mean,
-                "patch_abundance": region.counts.T,
-                "patch_mean": patch_mean,
-                "patch_richness": (region.counts > 0).sum(axis=1).mean(),
-                "n_turns": region.tally[..., individuals.TURNS].sum(),
-                "n_migrants": region.tally[..., individuals.EMIGRANTS].sum(),
-                "turning_over": (
-                    (kept[individuals.BIRTHS].sum(axis=1) >= mean) & (final > 0)
-                ).sum(),
-                "mean_field_abundance": field[late + 1 :].mean(axis=0),
-                "mean_field_distance": bray_curtis(mean, field[late + 1 :].mean(axis=0)),
-            }
-        )
+        record |= landscape_record(self.landscape, routes) | ended()
+        late_field = field[late + 1 :].mean(axis=0)
+        return record | {
+            "time_reached": t_end,
+            "initial_abundance": start.sum(axis=0),
+            "final_abundance": final,
+            "extinction_time": np.where(final > 0, np.nan, lived + start.any(axis=0)),
+            "mean_abundance": mean,
+            "patch_abundance": region.counts.T,
+            "patch_mean": patch_mean,
+            "patch_richness": (region.counts > 0).sum(axis=1).mean(),
+            "n_turns": region.tally[..., individuals.TURNS].sum(),
+            "n_migrants": region.tally[..., individuals.EMIGRANTS].sum(),
+            "turning_over": ((kept[individuals.BIRTHS].sum(axis=1) >= mean) & (final > 0)).sum(),
+            "mean_field_abundance": late_field,
+            "mean_field_distance": bray_curtis(mean, late_field),
+        }
 
     def _mean_field(self, rules: Rules, start: Floats, n_steps: int) -> Floats:
         """That of a patch of the mean capacity and start, times the number of patches."""

@@ -6,7 +6,7 @@ from ecostab.base.arrays import Floats
 from ecostab.base.jit import hot
 from ecostab.dynamics.lanes import WIDTH, load, spread, store, summed
 from ecostab.dynamics.step import CURVE, END, END_SLOPE, ERROR, SLOPE, START
-from ecostab.dynamics.system import System, derivative
+from ecostab.dynamics.system import System, derivative, inlined_derivative
 
 _NODES = (0.0, 0.161, 0.327, 0.9, 0.9800255409045097, 1.0, 1.0)
 # fmt: off
@@ -44,7 +44,8 @@ def explicit_step(system: System, time: float, length: float, step: Floats, size
                 older += _WEIGHTS[stage, k] * load(step, (SLOPE + k, i))
             ahead = load(step, (START, i)) + length * older
             store(step, (END, i), ahead + newest * load(step, (SLOPE + stage - 1, i)))
-        derivative(system, time + _NODES[stage] * length, step[END][:size], step[SLOPE + stage])
+        now = time + _NODES[stage] * length
+        inlined_derivative(system, now, step[END][:size], step[SLOPE + stage])
 
     for i in range(0, size, WIDTH):
         error = bulge = spread(0.0)

@@ -3,6 +3,8 @@
 A step is a table with a column for each component, and these rows.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ecostab.base.arrays import Floats
@@ -27,25 +29,21 @@ END_SLOPE = 12
 N_ROWS = 13
 
 
+class Tolerance(NamedTuple):
+    relative: float
+    absolute: float
+
+
 @hot
-def scaled_error(step: Floats, rtol: float, atol: float) -> float:
-    """The worst component's error, in tolerances; inf if anything overflowed."""
-    worst = total = spread(0.0)
+def in_tolerances(step: Floats, row: int, tolerance: Tolerance) -> float:
+    """The worst component of a row, such as ERROR; inf if anything in the step overflowed."""
+    (rtol, atol), worst, total = tolerance, spread(0.0), spread(0.0)
     for i in range(0, step.shape[1], WIDTH):
         scale = 1 / (atol + rtol * magnitude(load(step, (START, i)))) if rtol else spread(1 / atol)
-        error = scale * magnitude(load(step, (ERROR, i)))
+        error = scale * magnitude(load(step, (row, i)))
         worst = greater(worst, error)
         total += error + magnitude(load(step, (END_SLOPE, i)))  # unlike max, a sum keeps a NaN
     return greatest(worst) if summed(total) < np.inf else np.inf
-
-
-@hot
-def greatest_bend(step: Floats) -> float:
-    """How far the most curved component ends from its tangent at the start."""
-    bend = spread(0.0)
-    for i in range(0, step.shape[1], WIDTH):
-        bend = greater(bend, magnitude(load(step, (CURVE, i))))
-    return greatest(bend)
 
 
 @hot

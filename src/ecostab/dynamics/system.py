@@ -14,7 +14,7 @@ import numba
 from numba.extending import lower_builtin, type_callable
 
 from ecostab.base.arrays import Floats, Mask
-from ecostab.base.jit import generic_kernel, helper, hot
+from ecostab.base.jit import generic_kernel, helper, hot, shared
 from ecostab.dynamics.equilibrium import Tangent
 from ecostab.dynamics.lanes import table
 
@@ -36,8 +36,14 @@ class System(Protocol):
 AnySystem = TypeVar("AnySystem", bound=System)
 
 
-def derivative(system: System, time: float, state: Floats, out: Floats) -> None:
+def inlined_derivative(system: System, time: float, state: Floats, out: Floats) -> None:
+    """For the innermost loop alone, since each use adds to the time that compiling takes."""
     system.derivative(time, state, out)
+
+
+@shared
+def derivative(system: System, time: float, state: Floats, out: Floats) -> None:
+    inlined_derivative(system, time, state, out)
 
 
 def jacobian(system: System, time: float, state: Floats) -> Floats:
@@ -48,9 +54,9 @@ def among(system: AnySystem, alive: Mask) -> AnySystem:
     return system.among(alive)
 
 
-def _stand_for_method(function: Callable[..., Any], compiler: Callable[[Any], Any]) -> None:
-    """Make compiled calls of the function go to its first argument's method of the same name."""
-    compiled = cache(lambda kind: compiler(getattr(kind, function.__name__)))
+def _stand_for(name: str, function: Callable[..., Any], compiler: Callable[[Any], Any]) -> None:
+    """Make compiled calls of the function go to this method of its first argument."""
+    compiled = cache(lambda kind: compiler(getattr(kind, name)))
 
     def method_of(system: Any) -> Any:
         return numba.typeof(compiled(system.instance_class))
@@ -68,9 +74,9 @@ def _stand_for_method(function: Callable[..., Any], compiler: Callable[[Any], An
         return context.get_function(method_of(signature.args[0]), signature)(builder, values)
 
 
-_stand_for_method(derivative, partial(hot, inline=False))
-_stand_for_method(jacobian, helper)
-_stand_for_method(among, helper)
+_stand_for("derivative", inlined_derivative, hot)
+_stand_for("jacobian", jacobian, helper)
+_stand_for("among", among, helper)
 
 
 @generic_kernel

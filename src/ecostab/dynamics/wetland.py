@@ -49,7 +49,7 @@ class BirdPatches(Model):
     """What the wetland and diet switching share: birds that leave where their catch is poor."""
 
     web_from = "parameters"
-    variables = {  # noqa: RUF012
+    variables = {
         **Model.variables,
         **LATE_BEHAVIOUR,
         **TRAJECTORY,
@@ -198,10 +198,8 @@ class BirdPatches(Model):
                 "patch_trajectory": trajectory,
                 "abundance": trajectory.sum(1),
             }
-        if end.outcome in integrator.FAILURES:
-            status, reason = integrator.FAILURES[end.outcome]
-            return record | {"status": status, "status_reason": f"at t = {end.time:.6g}, {reason}"}
-        return record | self._fates(grid, on_grid, late) | {"status": OK, "status_reason": ""}
+        record |= integrator.status_of(end, limits)
+        return record | self._fates(grid, on_grid, late) if record["status"] == OK else record
 
     def _fates(self, grid: Floats, on_grid: Floats, late: Floats) -> Record:
         """`on_grid` and `late` are [patch, population, time]."""
@@ -273,11 +271,11 @@ class Wetland(BirdPatches):
     """
 
     name = "wetland"
-    outcomes = {  # noqa: RUF012
+    outcomes = {
         "bird_patches": "Share of patches that keep birds",
         "herbivore_patches": "Share of patches that keep herbivores",
     }
-    variables = {  # noqa: RUF012
+    variables = {
         **BirdPatches.variables,
         "herbivore_patches": Variable("share of patches in which the herbivores persist"),
     }

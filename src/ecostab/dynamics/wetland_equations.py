@@ -20,7 +20,7 @@ import numpy as np
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.jit import hot
 from ecostab.dynamics.fast_math import exp
-from ecostab.dynamics.sparse import Rows, row_sum
+from ecostab.dynamics.sparse import Rows, row_sum, signed
 
 AQUATIC, GRASS, BIRDS, HERBIVORES = range(4)
 
@@ -42,8 +42,8 @@ class WetlandEquations(NamedTuple):
             x, y, z, u = _abundances(state, i)
             _, b, c, d, d1 = _five(self.aquatic[i])
             e, f, g, h, d2 = _five(self.grass[i])
-            theta, phi, d3 = self.birds[i, 0], self.birds[i, 1], self.birds[i, 2]
-            omega, psi, d4 = self.herbivores[i, 0], self.herbivores[i, 1], self.herbivores[i, 2]
+            theta, phi, d3 = _three(self.birds[i])
+            omega, psi, d4 = _three(self.herbivores[i])
             catch = d * _type_three(x, d1)[0]
             self.migrants[i] = z * _mobility(self, i, catch if self.per_head else catch * z)[0]
             out[4 * i + AQUATIC] = x * (_growth(self, i, time) - b * x - c * y) - catch * z
@@ -60,8 +60,8 @@ class WetlandEquations(NamedTuple):
             x, y, z, u = _abundances(state, i)
             _, b, c, d, d1 = _five(self.aquatic[i])
             e, f, g, h, d2 = _five(self.grass[i])
-            theta, phi, d3 = self.birds[i, 0], self.birds[i, 1], self.birds[i, 2]
-            omega, psi, d4 = self.herbivores[i, 0], self.herbivores[i, 1], self.herbivores[i, 2]
+            theta, phi, d3 = _three(self.birds[i])
+            omega, psi, d4 = _three(self.herbivores[i])
             caught, caught_slope = _type_three(x, d1)
             grazed, grazed_slope = _type_three(y, d2)
             ix, iy, iz, iu = 4 * i + AQUATIC, 4 * i + GRASS, 4 * i + BIRDS, 4 * i + HERBIVORES
@@ -80,7 +80,7 @@ class WetlandEquations(NamedTuple):
             matrix[iz, ix] = phi * _type_three(x, d3)[1] * z - self.departing[i] * by_food
             matrix[iz, iz] = phi * _type_three(x, d3)[0] - theta - self.departing[i] * by_birds
             for route in range(self.neighbours.start[i], self.neighbours.start[i + 1]):
-                there = 4 * np.int64(self.neighbours.column[route]) + BIRDS  # C is symmetric
+                there = 4 * signed(self.neighbours.column[route]) + BIRDS  # C is symmetric
                 matrix[there, ix] = self.coupling[route] * by_food
                 matrix[there, iz] = self.coupling[route] * by_birds
         return matrix
@@ -97,6 +97,11 @@ def _abundances(state: Floats, i: int) -> tuple[float, float, float, float]:
 
 
 @hot
+def _three(row: Floats) -> tuple[float, float, float]:
+    return row[0], row[1], row[2]
+
+
+@hot
 def _five(row: Floats) -> tuple[float, float, float, float, float]:
     return row[0], row[1], row[2], row[3], row[4]
 
@@ -110,7 +115,7 @@ def _type_three(food: float, saturation: float) -> tuple[float, float]:
 
 @hot
 def _growth(system: WetlandEquations, i: int, time: float) -> float:
-    amplitude, frequency, phase = system.season[i, 0], system.season[i, 1], system.season[i, 2]
+    amplitude, frequency, phase = _three(system.season[i])
     swing = amplitude * np.sin(frequency * time + phase) if amplitude else 0.0
     return system.aquatic[i, 0] * (1 + swing)
 

@@ -33,9 +33,9 @@ class Config(Settings):
     """Forbids downloads, as does `ECOSTAB_OFFLINE=1`."""
     warm_start: bool = True
     """Whether local jobs start from one process that has loaded the libraries. Linux only."""
-    experiments: dict[str, Experiment] = {}  # noqa: RUF012
+    experiments: dict[str, Experiment] = {}
     """Your own experiments, by name."""
-    papers: dict[str, dict[str, Experiment]] = {}  # noqa: RUF012
+    papers: dict[str, dict[str, Experiment]] = {}
     """The papers to rebuild, each with any changes to its experiments."""
 
     @model_validator(mode="after")

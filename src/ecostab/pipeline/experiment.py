@@ -35,19 +35,19 @@ class Experiment(Settings):
 
     description: Annotated[str, BeforeValidator(lambda text: str(text or ""))] = ""
     """Any words of yours, for the report."""
-    webs: dict[str, Any] = {}  # noqa: RUF012
+    webs: dict[str, Any] = {}
     """The source of webs. Some models bring their own."""
-    model: dict[str, Any] = {}  # noqa: RUF012
+    model: dict[str, Any] = {}
     """The model's `name`, and its parameters. With none, only the webs' topology is measured."""
-    simulation: dict[str, Any] = {}  # noqa: RUF012
+    simulation: dict[str, Any] = {}
     """Settings of the simulate stage."""
-    topology: dict[str, Any] = {}  # noqa: RUF012
+    topology: dict[str, Any] = {}
     """Settings of the topology stage."""
-    stability: dict[str, Any] = {}  # noqa: RUF012
+    stability: dict[str, Any] = {}
     """Settings of the stability stage."""
-    sweep: dict[str, Any] = {}  # noqa: RUF012
+    sweep: dict[str, Any] = {}
     """Axes over any key of the sections above."""
-    skip: list[Literal["topology", "stability"]] = []  # noqa: RUF012
+    skip: list[Literal["topology", "stability"]] = []
     """Stages to leave out."""
     replicates: Count = 1
     """Runs in each cell, each with its own generated web and its own start."""

@@ -10,7 +10,7 @@ import xarray as xr
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError
 from ecostab.base.settings import check_sizes
-from ecostab.base.variables import OK, Record, Variable
+from ecostab.base.variables import OK, Record, Variable, ended
 from ecostab.dynamics.model import Model, Simulation
 from ecostab.dynamics.registry import model_from
 from ecostab.io.ragged import pack, stored_web, unpack
@@ -44,7 +44,7 @@ def run_one(
     times: Floats | None = None,
 ) -> Record:
     if stored["web_status"] != OK:
-        return {"status": stored["web_status"], "status_reason": stored["web_status_reason"]}
+        return ended(stored["web_status"], stored["web_status_reason"])
     web = stored_web(stored)
     try:
         check_sizes(model, web.n_species)
@@ -54,6 +54,6 @@ def run_one(
             model = model.realised(web, streams("parameters"))
         return model.run(web, simulation, times, streams("start"))
     except InputError as reason:  # the settings do not suit this web, though they may the next
-        return {"status": "unsuitable web", "status_reason": str(reason)}
+        return ended("unsuitable web", str(reason))
     except (ArithmeticError, np.linalg.LinAlgError) as error:  # which must not cost the other runs
-        return {"status": "numerical error", "status_reason": repr(error)}
+        return ended("numerical error", repr(error))
