@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ecostab.dynamics.elimination import factorised, solve, surely_slower
+from ecostab.dynamics.elimination import factorised, solve
+from ecostab.dynamics.growing_modes import surely_slower
 from ecostab.dynamics.lanes import table
 
 

@@ -86,6 +86,9 @@ class BioenergeticEquations(NamedTuple):
         _write_jacobian(self, matrix, spare)
         return matrix
 
+    def effort(self) -> float:
+        return 1 + self.diets.weights.size / max(200 * self.diets.size, 1)
+
     def among(self, alive: Mask) -> "BioenergeticEquations":
         before, species, food_left = (
             self.diets,

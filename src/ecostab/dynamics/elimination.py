@@ -6,7 +6,7 @@ A matrix is a table whose rows are its *columns*, so that all the work is on who
 import numpy as np
 
 from ecostab.base.arrays import Floats
-from ecostab.base.jit import helper, hot, kernel
+from ecostab.base.jit import helper, hot
 from ecostab.dynamics.fast_math import add_multiple
 from ecostab.dynamics.lanes import (
     WIDTH,
@@ -17,13 +17,11 @@ from ecostab.dynamics.lanes import (
     magnitude,
     spread,
     store,
-    summed,
     table,
 )
 from ecostab.dynamics.sparse import Positions, unsigned
 
 _PANEL = 4  # columns that act on the others together, in one pass
-_SQUARINGS = 24
 
 
 @helper
@@ -88,49 +86,3 @@ def solve(columns: Floats, pivots: Positions, given: Floats, solution: Floats) -
         _eliminate(columns, pivots, first, given)
     for k in range(size):
         solution[k] = given[pivots[k]] * columns[size + _PANEL, k]
-
-
-@kernel
-def surely_slower(matrix: Floats, rate: float) -> bool:
-    """True only if no mode of the matrix grows at this rate. It costs a tenth of the eigenvalues.
-
-    Cayley's transform puts the slower modes inside the unit circle. They are all there if one of
-    its powers has a norm under 1.
-    """
-    size, scale = len(matrix), rate
-    for i in range(size):
-        for j in range(size):
-            scale = max(scale, abs(matrix[i, j]))
-    columns, pivots = factorised(matrix, rate + scale)
-    power, squared = table(size, size), table(size, size)
-    for j in range(size):
-        squared[j, j] = 2 * scale
-        solve(columns, pivots, squared[j], power[j])
-        power[j, j] -= 1
-    for _ in range(_SQUARINGS):
-        squares = _square(power, squared)
-        if not 0.25 < squares < 1e12:  # beyond which rounding could hide a mode
-            return squares <= 0.25
-        power, squared = squared, power
-    return False
-
-
-@hot
-def _square(matrix: Floats, out: Floats) -> float:
-    """Write the square, and return the sum of its entries' squares."""
-    size, squares = len(matrix), spread(0.0)
-    for j in range(0, size, 4):
-        # Four rows at once, so that no addition waits for the one before it.
-        second, third, fourth = min(j + 1, size - 1), min(j + 2, size - 1), min(j + 3, size - 1)
-        for i in range(0, size, WIDTH):
-            a = b = c = d = spread(0.0)
-            for k in range(size):
-                row = load(matrix, (k, i))
-                a, b = a + matrix[j, k] * row, b + matrix[second, k] * row
-                c, d = c + matrix[third, k] * row, d + matrix[fourth, k] * row
-            store(out, (j, i), a)
-            store(out, (second, i), b)
-            store(out, (third, i), c)
-            store(out, (fourth, i), d)
-            squares += a * a + b * b + c * c + d * d
-    return summed(squares)

@@ -22,7 +22,7 @@ from ecostab.dynamics.equilibrium import SelfLimitation
 from ecostab.dynamics.lotka_volterra import Equations, linear_equations
 from ecostab.dynamics.ode import OdeModel
 from ecostab.dynamics.sparse import Rows, cut, row_sum, rows_of, select
-from ecostab.dynamics.system import among, derivative, jacobian
+from ecostab.dynamics.system import among, inlined_derivative, jacobian
 from ecostab.webs.field_table import FieldTable
 from ecostab.webs.food_web import FoodWeb
 
@@ -99,7 +99,7 @@ class _Equations(NamedTuple):
     egestion: Floats  # (1 - a) c, along `diets`
 
     def derivative(self, time: float, state: Floats, out: Floats) -> None:
-        derivative(self.feeding, time, state, out)
+        inlined_derivative(self.feeding, time, state, out)
         biomass, returns = self.feeding.abundance, 0.0
         for j in range(state.size):
             returns += biomass[j] * (
@@ -128,6 +128,9 @@ class _Equations(NamedTuple):
                     matrix[i, j] += self.share[i] * effect[j] / biomass[i]
                 matrix[i, i] -= (self.litter[i] + self.share[i] * returns) / biomass[i]
         return matrix
+
+    def effort(self) -> float:
+        return self.feeding.effort()
 
     def among(self, alive: Mask) -> "_Equations":
         diets, meals = cut(self.diets, alive, alive)

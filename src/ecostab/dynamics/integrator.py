@@ -15,9 +15,9 @@ import numpy as np
 from ecostab.base.arrays import Floats, Indices, Mask
 from ecostab.base.jit import generic_kernel, hot
 from ecostab.base.variables import Record, ended
-from ecostab.dynamics.elimination import surely_slower
+from ecostab.dynamics.growing_modes import fastest_growing
 from ecostab.dynamics.lanes import WIDTH, load, store, table
-from ecostab.dynamics.pace import Pace, first_pace, next_pace
+from ecostab.dynamics.pace import Implicit, Pace, first_pace, next_pace
 from ecostab.dynamics.rosenbrock import implicit_step
 from ecostab.dynamics.runge_kutta import classic_step, explicit_step
 from ecostab.dynamics.sparse import signed, unsigned
@@ -58,7 +58,6 @@ class Limits(NamedTuple):
     max_steps: int
     n_passengers: int = 0  # trailing components that are no species, and have no floor or ceiling
     fixed_step: float = 0.0  # if given, classic RK4 steps of this length, with no error control
-    longest_implicit: float = np.inf
 
 
 class Progress(NamedTuple):
@@ -90,20 +89,22 @@ def status_of(end: Progress, limits: Limits) -> Record:
 
 def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
     """Run from time 0, sampling the state at `times`, which ascend."""
-    solution = _integrate(system, start, times, limits)
-    end, matrix, rate = solution.progress, solution.jacobian, _TELLING_GROWTH / limits.t_end
+    effort = system.effort()
+    solution = _integrate(system, start, times, limits, Implicit(effort, np.inf))
+    end, n_species = solution.progress, len(solution.jacobian) - limits.n_passengers
     # Long implicit steps damp every mode, even one that should grow, and so can rest on an
     # unstable equilibrium. If they have, run again with steps that resolve that mode.
-    if end.outcome == FINISHED and matrix.size and not surely_slower(matrix, rate):
-        rates = np.linalg.eigvals(matrix[:, : len(matrix)])
-        fastest = np.abs(rates[rates.real > rate]).max(initial=0)
+    if end.outcome == FINISHED and n_species > 0:
+        fastest = fastest_growing(solution.jacobian[:n_species], _TELLING_GROWTH / limits.t_end)
         if fastest * end.pace.length > 1:
-            return _integrate(system, start, times, limits._replace(longest_implicit=1 / fastest))
+            return _integrate(system, start, times, limits, Implicit(effort, 1 / fastest))
     return solution
 
 
 @generic_kernel
-def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
+def _integrate(
+    system: System, start: Floats, times: Floats, limits: Limits, implicit: Implicit
+) -> Solution:
     final, extinction_time = np.empty(start.size), np.empty(start.size)
     species, alive = np.empty(start.size, np.int64), np.empty(start.size, np.bool_)
     samples, size = np.empty((times.size, start.size)), start.size
@@ -119,7 +120,9 @@ def _integrate(system: System, start: Floats, times: Floats, limits: Limits) -> 
             system, size, earlier = among(system, alive[:size]), n_left, step
             step = table(N_ROWS, size)
             _copy(earlier[START], step[START], size)
-        progress = _advance(system, step, species[:size], times, samples, limits, progress)
+        progress = _advance(
+            system, step, species[:size], times, samples, limits, implicit, progress
+        )
 
     state = step[START][:size]
     for i in range(size):
@@ -164,6 +167,7 @@ def _advance(
     times: Floats,
     samples: Floats,
     limits: Limits,
+    implicit: Implicit,
     progress: Progress,
 ) -> Progress:
     """Move the step's start on to the next extinction, or to the end of the run."""
@@ -191,7 +195,7 @@ def _advance(
                 explicit_step(system, time, taken, step, size)
             error = in_tolerances(step, ERROR, tolerance)
             intended = min(pace.length, limits.t_end - time)
-            pace = next_pace(pace, step, intended, error, tolerance, limits.longest_implicit)
+            pace = next_pace(pace, step, intended, error, tolerance, implicit)
             if error > 1:
                 continue
 

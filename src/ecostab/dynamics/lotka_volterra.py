@@ -15,7 +15,7 @@ from ecostab.base.variables import OK, Record, text
 from ecostab.dynamics.fast_math import exp
 from ecostab.dynamics.model import Simulation
 from ecostab.dynamics.ode import OdeModel
-from ecostab.dynamics.sparse import Rows, cut, row_sum, rows_of, select
+from ecostab.dynamics.sparse import Rows, cut, row_effort, row_sum, rows_of, select
 from ecostab.webs.food_web import FoodWeb
 
 _AT_REST = 1e-5
@@ -141,6 +141,9 @@ class Equations(NamedTuple):
             if state.size > size:
                 matrix[size, i] = -self.consumption[i] * self.abundance[i]
         return matrix
+
+    def effort(self) -> float:
+        return row_effort(self.partners, self.growth.size)
 
     def among(self, alive: Mask) -> "Equations":
         alive = alive[: self.growth.size]

@@ -23,6 +23,13 @@ _PATIENCE, _LONGEST_WAIT = 4, 40
 _RINGING = 10  # the bend, in tolerances, that calming may take away
 
 
+class Implicit(NamedTuple):
+    """What bears on implicit steps."""
+
+    effort: float  # see `System.effort`
+    longest: float
+
+
 class Pace(NamedTuple):
     length: float  # of the next step
     break_even: float  # the least length at which implicit steps pay; 0 while they are explicit
@@ -38,16 +45,11 @@ def first_pace(length: float) -> Pace:
 
 @hot
 def next_pace(
-    pace: Pace,
-    step: Floats,
-    taken: float,
-    error: float,
-    tolerance: Tolerance,
-    longest_implicit: float,
+    pace: Pace, step: Floats, taken: float, error: float, tolerance: Tolerance, implicit: Implicit
 ) -> Pace:
     """After a step of this length, and of this error in tolerances."""
     length, break_even, last_error, n_waiting, n_calming = pace
-    cost = _implicit_cost(step.shape[1])
+    cost = _implicit_cost(step.shape[1], implicit.effort)
     log_error, long_wait = np.log(max(error, 1e-10)), int(_PATIENCE * cost)
     if error > 1 or break_even:
         length, n_calming = taken * min(5.0, max(0.2, 0.9 * exp(-0.25 * log_error))), 0
@@ -67,17 +69,17 @@ def next_pace(
             if is_overdue or _is_smooth(step, cost, tolerance):
                 length, n_calming, n_waiting = _CALMING_SHARE * length, _MOST_CALMING_STEPS, 0
     if break_even:
-        length = min(length, longest_implicit)
+        length = min(length, implicit.longest)
     if length < break_even:
         return Pace(break_even / cost, 0.0, last_error, long_wait, 0)
     return Pace(length, break_even, last_error, n_waiting, n_calming)
 
 
 @hot
-def _implicit_cost(size: int) -> float:
+def _implicit_cost(size: int, effort: float) -> float:
     """In explicit steps, as measured. The last term is for matrices that outgrow the caches."""
     hundreds = size / 100
-    return 4 + hundreds * (20 + hundreds * hundreds)
+    return 4 + hundreds * (20 + hundreds * hundreds) / effort
 
 
 @hot

@@ -32,12 +32,15 @@ class System(Protocol):
     def among(self, alive: Mask) -> Self:
         """The equations of the survivors alone."""
 
+    def effort(self) -> float:
+        """A derivative's time over that with few links, roughly. Only Python calls this."""
+
 
 AnySystem = TypeVar("AnySystem", bound=System)
 
 
 def inlined_derivative(system: System, time: float, state: Floats, out: Floats) -> None:
-    """For the innermost loop alone, since each use adds to the time that compiling takes."""
+    """For the innermost loop, and within a `derivative`. Each use lengthens the compilation."""
     system.derivative(time, state, out)
 
 

@@ -20,7 +20,7 @@ import numpy as np
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.jit import hot
 from ecostab.dynamics.fast_math import exp
-from ecostab.dynamics.sparse import Rows, row_sum, signed
+from ecostab.dynamics.sparse import Rows, row_effort, row_sum, signed
 
 AQUATIC, GRASS, BIRDS, HERBIVORES = range(4)
 
@@ -84,6 +84,9 @@ class WetlandEquations(NamedTuple):
                 matrix[there, ix] = self.coupling[route] * by_food
                 matrix[there, iz] = self.coupling[route] * by_birds
         return matrix
+
+    def effort(self) -> float:
+        return row_effort(self.neighbours, 4 * self.migrants.size)
 
     def among(self, alive: Mask) -> "WetlandEquations":
         return self  # no population leaves the equations, since birds can return
