@@ -4,7 +4,7 @@ A *food* is a resource together with a value of q. Each is raised to its power o
 eat it. Where the web has a single q, the foods are simply the species.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,11 +49,7 @@ class BioenergeticEquations(NamedTuple):
     def derivative(self, time: float, state: Floats, out: Floats) -> None:
         terms, diets, food_species, rivals, competition, q, _ = self
         supply, pressure, n_apart = terms[_SUPPLY], terms[_PRESSURE], diets.n_foods * (q < 0)
-        for i in range(0, diets.size, WIDTH):
-            biomass, exposure = _powers(load(state, i), q)
-            store(terms, (_BIOMASS, i), biomass)
-            store(terms, (_EXPOSURE, i), exposure)
-            store(supply, i, biomass * exposure)
+        _write_powers(state, q, terms)
         for f in range(0, n_apart, WIDTH):
             exposure = exp(load(terms, (_FOOD_Q, f)) * pick(state, food_species, f))
             store(terms, (_EXPOSURE, f), exposure)
@@ -108,13 +104,22 @@ class BioenergeticEquations(NamedTuple):
 
 
 @hot
-def _powers(log_biomass: Any, q: float) -> tuple[Any, Any]:
-    """B and B^q."""
-    is_customary = q == 0.2  # and then one exponential gives both
-    power = exp((0.2 if is_customary else 1.0) * log_biomass)
-    if is_customary:
-        return (power * power) * (power * power * power), power
-    return power, power if q == 1 else exp(q * log_biomass) if q > 0 else spread(1.0)
+def _write_powers(state: Floats, q: float, terms: Floats) -> None:
+    """B, B^q and B^h. The exponentials have loops of their own, since they fill every register."""
+    is_customary = q == 0.2  # and then one exponential gives all three
+    for i in range(0, state.size, WIDTH):
+        store(terms, (_BIOMASS, i), exp((0.2 if is_customary else 1.0) * load(state, i)))
+    for i in range(0, state.size if q > 0 and q != 1 and not is_customary else 0, WIDTH):
+        store(terms, (_EXPOSURE, i), exp(q * load(state, i)))
+    for i in range(0, state.size, WIDTH):
+        biomass = exposure = load(terms, (_BIOMASS, i))
+        if is_customary:
+            biomass = (exposure * exposure) * (exposure * exposure * exposure)
+        elif q != 1:
+            exposure = load(terms, (_EXPOSURE, i)) if q > 0 else spread(1.0)
+        store(terms, (_BIOMASS, i), biomass)
+        store(terms, (_EXPOSURE, i), exposure)
+        store(terms, (_SUPPLY, i), biomass * exposure)
 
 
 @hot

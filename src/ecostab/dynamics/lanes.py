@@ -128,20 +128,30 @@ def pick(_: Any, row: Any, positions: Any, place: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(row)(context, builder, values[0]).data
         first = _address(context, builder, signature.args[1:], values[1:])
-        eight = ir.VectorType(cgutils.int32_t, WIDTH)
-        wide, flags = ir.VectorType(cgutils.intp_t, WIDTH), ir.VectorType(cgutils.bool_t, WIDTH)
-        position = builder.sext(
-            builder.load(builder.bitcast(first, eight.as_pointer()), align=4), wide
-        )
-        addresses = builder.gep(data, [position], source_etype=ir.DoubleType())
-        addresses.type = ir.VectorType(data.type, WIDTH)
-        arguments = [addresses, cgutils.int32_t(8), flags([1] * WIDTH), _VECTOR(None)]
-        kind = ir.FunctionType(_VECTOR, [each.type for each in arguments])
-        name = f"llvm.masked.gather.v{WIDTH}f64.v{WIDTH}p0"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+        has_fast_gather = "+avx512f" in context.codegen().magic_tuple()[2]
+        return (_gathered if has_fast_gather else _one_by_one)(builder, data, first)
 
     is_known = _is_place(row, types.intp) and _is_place(positions, place, types.uint32)
     return (_LANES(row, positions, place), emit) if is_known else None
+
+
+def _one_by_one(builder: Any, data: Any, positions: Any) -> Any:
+    vector = _VECTOR(None)
+    for k in map(cgutils.int32_t, range(WIDTH)):
+        position = builder.zext(builder.load(builder.gep(positions, [k])), cgutils.intp_t)
+        vector = builder.insert_element(vector, builder.load(builder.gep(data, [position])), k)
+    return vector
+
+
+def _gathered(builder: Any, data: Any, positions: Any) -> Any:
+    narrow, wide, flags = (ir.VectorType(ir.IntType(bits), WIDTH) for bits in (32, 64, 1))
+    position = builder.load(builder.bitcast(positions, narrow.as_pointer()), align=4)
+    addresses = builder.gep(data, [builder.sext(position, wide)], source_etype=ir.DoubleType())
+    addresses.type = ir.VectorType(data.type, WIDTH)
+    arguments = [addresses, cgutils.int32_t(8), flags([1] * WIDTH), _VECTOR(None)]
+    kind = ir.FunctionType(_VECTOR, [each.type for each in arguments])
+    name = f"llvm.masked.gather.v{WIDTH}f64.v{WIDTH}p0"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
 @intrinsic
