@@ -79,12 +79,13 @@ def draw_steady_state(richness_in_time: pd.DataFrame, steady: pd.DataFrame) -> P
             )
         ax.set_xticks(range(len(steady)), steady["setting"], rotation=40, ha="right")
         ax.set(ylabel=label, ylim=(0, ax.get_ylim()[1] * 1.35))
+        ax.locator_params(axis="y", steps=[1, 5, 10])
         ax.legend(loc="upper left", fontsize=6.5)
     letter(axes)
     shared_legend(figure, axes[0])
     return Plate(
         figure,
-        "Steady State, in niche webs of 15 species; the default is one patch of K = 1000. A "
+        "The steady state in niche webs of 15 species; the default is one patch of K = 1000. A "
         "species turns over if its births in the last half are at least its mean abundance: "
         "others only linger. Drift is the distance between the two halves of that time. "
         f"{_sampling(steady)}",
@@ -105,9 +106,9 @@ def draw_probabilities(by_level: pd.DataFrame) -> Plate:
     letter(axes[:5])
     return Plate(
         figure,
-        "Space of Parameters: the probabilities that emerge, as late means for the survivors in "
-        "one patch, by prey-averaged level to the nearest half. Basal species have Dp = 1 and "
-        f"NDp = 0 by rule. {_sampling(shown)} {_CREDIT}",
+        "The probabilities that emerge (the draft's Space of Parameters), as late means for "
+        "the survivors in one patch, by prey-averaged level to the nearest half. Basal species "
+        f"have Dp = 1 and NDp = 0 by rule. {_sampling(shown)} {_CREDIT}",
     )
 
 
@@ -136,9 +137,9 @@ def draw_metabolic(populations: pd.DataFrame, scaling: pd.DataFrame) -> Plate:
     shared_legend(figure, *axes)
     return Plate(
         figure,
-        "Metabolic Theory: late mean abundance against the emergent birth probability, in one "
-        f"patch of each of {len(scaling)} runs. Panel (a) leaves out the lowest 1% of Bp. "
-        f"{_CREDIT}",
+        "A test of the metabolic theory: late mean abundance against the emergent birth "
+        f"probability, in one patch of each of {len(scaling)} runs. Panel (a) leaves out the "
+        f"lowest 1% of Bp. {_CREDIT}",
     )
 
 

@@ -44,23 +44,21 @@ def draw_envelopes(envelopes: pd.DataFrame, indicators: pd.DataFrame) -> Plate:
     figure, axes = panels(1, 3, height=3.2, sharey=True)
     webs, sites = indicators.set_index("web"), ["Schiermonnikoog", "Hulshorsterzand"]
     most, latest = webs.iloc[0][["amplification", "timescale"]]
-    for name, curve in envelopes.groupby("web"):
-        site, stage = webs.loc[name, ["site_inferred", "stage_inferred"]]
+    curves = dict(list(envelopes.groupby("web")))
+    for name in webs.loc[list(curves), "stage_inferred"].sort_values(kind="stable").index:
+        (site, stage), curve = webs.loc[name, ["site_inferred", "stage_inferred"]], curves[name]
         if site in sites:
-            ax, look = (
-                axes[sites.index(site)],
-                {"color": shades(4)[int(stage) - 1], "label": f"stage {stage:.0f}"},
-            )
+            ax = axes[sites.index(site)]
+            look = {"color": shades(4)[int(stage) - 1], "label": f"stage {stage:.0f}"}
         else:
-            k = list(_TITLES).index(name)
-            ax, look = (
-                axes[2],
-                {"color": COLOURS[k // 2], "linestyle": ["-", "--"][k % 2], "label": _TITLES[name]},
-            )
+            ax, k = axes[2], list(_TITLES).index(name)
+            look = {"color": COLOURS[k // 2], "linestyle": ["-", "--"][k % 2]}
+            look["label"] = _TITLES[name]
         ax.plot(curve["time"], curve["envelope"], linewidth=0.8, **look)
     for ax in axes:
         edge = [1e-3, latest, latest, 1e3], [most, most, 1 / math.e, 1 / math.e]
-        ax.fill_between(*edge, 1e4, color="#E8E8E8", linewidth=0, label="outside the frame")
+        label = "outside the frame" if ax is axes[-1] else None  # so that it comes last
+        ax.fill_between(*edge, 1e4, color="#E8E8E8", linewidth=0, label=label)
         ax.set(xlabel="Time (years)", xlim=(1e-3, 1e3), ylim=(0.1, 2e3))
         log_axis(ax, "x")
         log_axis(ax, "y")
@@ -127,7 +125,7 @@ def _brackets(ax: Axes, x: np.ndarray, rows: pd.DataFrame, series: int, label: s
 
 _BRACKETS = (
     "Each bar runs from a value of s at which an explicit error breaks the frame (point) to one at "
-    "which the frame is proved; a cross at the top marks a case with no such s."
+    "which the frame is proved; any cross at the top is a case with no proof."
 )
 
 

@@ -208,11 +208,14 @@ def draw_structure(histories: pd.DataFrame, networks: pd.DataFrame) -> Plate:
     richest = histories[histories["experiment"] == "grid"].query("X == X.max()")
     cell = richest[richest["alpha"] == richest["alpha"].min()]
     for kind in _KINDS:
-        axes[0].plot(cell["time"] / 1000, cell[f"{kind}_pairs"].where(lambda n: n > 0), label=kind)
-    axes[0].set(xlabel=_TIME, ylabel="Pairs (count)")
+        present = cell[cell[f"{kind}_pairs"] > 0]
+        band(axes[0], present["time"] / 1000, present, f"{kind}_pairs", label=kind)
+    axes[0].set(
+        xlabel=_TIME, ylabel="Pairs (count)", ylim=(0.1, 2 * cell["signed_links"].max() + 1)
+    )
     log_axis(axes[0], "y")
     shared_legend(figure, axes[0])
-    axes[1].plot(cell["time"] / 1000, cell["positive_loops"], color="black")
+    band(axes[1], cell["time"] / 1000, cell, "positive_loops", color="black")
     axes[1].set(xlabel=_TIME, ylabel="Independent positive loops", ylim=(0, None))
     measures = {
         "established": "Immigrants that establish (share)",
@@ -228,10 +231,11 @@ def draw_structure(histories: pd.DataFrame, networks: pd.DataFrame) -> Plate:
     return Plate(
         figure,
         f"What assembles. (a, b) Kinds of pair and positive loops at X = {cell['X'].iloc[0]:g}, "
-        f"{_ALPHA} = {cell['alpha'].iloc[0]:g}: means of {span(cell['n_runs'])} runs. (c) "
-        "Immigrants that outlive their own avalanche. (d to f) The final networks, ignoring "
-        f"direction and sign. Points are means of the {span(networks['n_runs'])} runs a cell that "
-        "keep any species, with 95% intervals where there are three or more.",
+        f"{_ALPHA} = {cell['alpha'].iloc[0]:g}: means of {span(cell['n_runs'])} runs, in "
+        "95% bands. (c) Immigrants that outlive their own avalanche. "
+        "(d to f) The final networks, ignoring direction and sign. Points are means of the "
+        f"{span(networks['n_runs'])} runs a cell that keep any species, "
+        "with 95% intervals where there are three or more.",
     )
 
 

@@ -169,8 +169,8 @@ def _draw_projections(links: pd.DataFrame, web: str, title: str, numbers: str) -
     figure.colorbar(scale, ax=axes, shrink=0.7, label="Weight (share of all prey, or predators)")
     return Plate(
         figure,
-        f"The two projections of {title} (the paper's Figs {numbers}). A trophic species has the "
-        "same number in both, and gaps in the circle part groups with no link between them. "
+        f"The two projections of {title}, as in the paper's Figs {numbers}. A trophic species has "
+        "the same number in both, and gaps in the circle part groups with no link between them. "
         f"{_CREDIT}",
     )
 
@@ -273,11 +273,12 @@ def _draw_shares(ax: Axes, cells: pd.DataFrame, along: str, label: str) -> None:
 
 
 def _shares_caption(cells: pd.DataFrame) -> str:
+    undecided, failed = cells[["n_undecided", "n_failed"]].sum()
+    others = f", but for {undecided} that were undecided and {failed} that failed and are left out"
     return (
         "S and C are those given to the niche model, before isolated species are dropped and "
         f"duplicates merged. Shares of {span(cells['n_ok'])} webs a point, with 95% confidence "
-        f"intervals. Of all runs, {cells['n_undecided'].sum()} ended undecided; "
-        f"{cells['n_failed'].sum()} failed and are left out. The rest that are not steady diverged."
+        f"intervals. Every other run diverged{others if undecided or failed else ''}."
     )
 
 

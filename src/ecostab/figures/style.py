@@ -1,5 +1,6 @@
 """The look that all figures share, and how one is saved with its caption."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -63,7 +64,8 @@ class Plate(NamedTuple):
             path.write_text(f"{self.caption}\n", "utf-8")
 
         width, height = figure.get_size_inches()
-        lines = textwrap.fill(self.caption, int(17 * width))
+        unbroken = re.sub(" ([=<>]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", self.caption)
+        lines = textwrap.fill(unbroken, int(17 * width))
         look: dict[str, Any] = {"fontsize": 7.5, "color": "#333333", "linespacing": 1.4}
         caption = figure.text(0.01, -0.04 / height, lines, va="top", **look)
         right, bottom = (

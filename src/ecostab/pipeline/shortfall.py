@@ -13,6 +13,11 @@ from ecostab.io.files import read_table
 from ecostab.io.retrieval import Supply
 from ecostab.pipeline.stages.generate import NO_DATA
 
+DIVERGENCE = (
+    "A run diverges where an abundance grows without bound. In the competition model, that is how "
+    "an unstable web shows itself."
+)
+
 
 def retrieval_attempt(empirical: str, supply: Supply) -> int:
     """It goes up, and so has the rule run again, while missing data might be had."""
@@ -38,13 +43,15 @@ def failure_counts(cells: pd.DataFrame) -> Counter[str]:
 
 
 def shortfall(folders: Mapping[str, str], empirical: str, data_dir: str) -> list[str]:
-    lines, lacks_data = [], False
+    lines, lacks_data, has_diverged = [], False, False
     for name, folder in folders.items():
         failed = failure_counts(read_table(Path(folder, "summary.csv")))
         lacks_data |= bool(failed.pop(NO_DATA, 0))
+        has_diverged |= "diverged" in failed
         if failed:
             counts = ", ".join(f"{n} {status}" for status, n in failed.items())
             lines.append(f"{name}: not every run is ok ({counts}). See its failures.csv.")
+    lines += [DIVERGENCE] * has_diverged
     if lacks_data:
         lines.append("Empirical data is missing, so the runs and claims that need it were not run:")
         missing = _last_retrieval(empirical)[1]

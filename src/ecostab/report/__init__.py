@@ -17,7 +17,7 @@ from ecostab.base import VERSION
 from ecostab.io import store
 from ecostab.io.files import PathLike, read_table, whole_file
 from ecostab.pipeline.catalogue import STAGES
-from ecostab.pipeline.shortfall import failure_counts
+from ecostab.pipeline.shortfall import DIVERGENCE, failure_counts
 
 TEMPLATE = Path(__file__).with_name("report.html.j2")
 _MOST_ROWS = 40
@@ -43,6 +43,7 @@ def write_report(path: PathLike, contents: Mapping[str, Any]) -> None:
         ),
         seed=contents["seed"],
         version=VERSION,
+        divergence=DIVERGENCE,
     )
     with whole_file(path) as scratch:
         scratch.write_text(page, "utf-8")

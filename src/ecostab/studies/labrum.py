@@ -102,15 +102,11 @@ def _beside_the_paper(runs: pd.DataFrame) -> pd.DataFrame:
 def histories(results: Results) -> pd.DataFrame:
     """Means over runs at each census. A dead run counts as 0 species, and has no complexity."""
     censuses = results.table(_censuses)
-    names = ["richness", *CENSUS]
     rows = []
     for place, group in censuses.groupby(["experiment", "alpha", "X", "time"], sort=False):
         row = dict(zip(["experiment", "alpha", "X", "time"], place, strict=True))
-        row |= {"n_runs": len(group)} | dict(
-            zip(names, group[names].to_numpy().mean(axis=0), strict=True)
-        )
-        row["n_alive"] = group["complexity"].count()
-        for name in ("richness", "complexity"):
+        row |= {"n_runs": len(group), "n_alive": group["complexity"].count()}
+        for name in ("richness", *CENSUS):
             row |= mean_of(group[name]).columns(name)
         rows.append(row)
     return pd.DataFrame(rows)
