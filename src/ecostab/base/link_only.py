@@ -2,7 +2,7 @@
 
 numba optimises every function, with all that it calls, and makes machine code of it. So the
 innermost are optimised again at each level above them, and only the top level's code is ever run.
-Here they are just linked, which halves the wait for a model's first run.
+Here they are just linked, which nearly halves the wait for a model's first run.
 """
 
 from types import SimpleNamespace
