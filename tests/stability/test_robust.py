@@ -89,6 +89,13 @@ def test_the_safe_margin_survives_sampled_errors_and_the_witness_is_real(matrix,
         assert s.is_mt_stable(matrix + error, *frame)
 
 
+def test_a_witness_breaks_the_frame_by_more_than_rounding():
+    # Here the excess is linear in s, so that the search lands on the limit itself.
+    for timescale in np.linspace(0.5, 5, 20):
+        found = s.robust_strength([[-1]], 0.1, timescale=timescale)
+        assert timescale * (found.witness.item() - found.unsafe) + 1 > 1e-9
+
+
 def test_with_no_errors_and_no_frame_it_is_the_diagonal_strength():
     found = s.robust_strength([[-4, 2], [2, -4]])
     assert (found.unsafe, found.safe) == pytest.approx((0.5, 0.5))

@@ -10,6 +10,9 @@ from ecostab.stability.frame import RETURNED, Frame
 from ecostab.stability.propagator import Propagator, norm
 from ecostab.stability.spectrum import resilience
 
+# A search can land on the limit itself, where rounding would decide if the frame is broken.
+_CLEARLY = 1e-8
+
 
 class Witness(NamedTuple):
     excess: float  # the log of how far it sticks out of the frame
@@ -71,7 +74,7 @@ class Adversary:
             limit, time = RETURNED, self._best_of(propagator, start, start / 12)
         # The verdict rests on this one plain exponential, which anyone can repeat.
         height = max(norm(expm(time * wrong)), 1e-300)
-        return Witness(float(np.log(height / (limit or np.inf))), error, time)
+        return Witness(float(np.log(height / (limit or np.inf))) - _CLEARLY, error, time)
 
     def _peak_time(self, propagator: Propagator, last: float) -> float:
         """Roughly by doubling the time, then finely around the best."""
