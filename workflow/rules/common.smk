@@ -51,6 +51,8 @@ with one_message(workflow.configfiles):
 RESULTS = plan.results
 LOGS = f"{RESULTS}/logs"
 TEMPLATE = PACKAGE / "report/report.html.j2"
+# Figures are left to the end, to fill the cores that would wait for the last paper's analysis.
+BEFORE_FIGURES = 1
 
 
 wildcard_constraints:

@@ -15,6 +15,7 @@ for name, step in plan.collections.items():
             f"{LOGS}/{name}/collect.log",
         benchmark:
             f"{LOGS}/{name}/collect.tsv"
+        priority: BEFORE_FIGURES
         resources:
             **asked_for(collection_need(plan.experiments[name])),
         conda:

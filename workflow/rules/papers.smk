@@ -32,6 +32,7 @@ for paper, experiments in plan.config.papers.items():
             f"{LOGS}/{paper}/analyse.log",
         benchmark:
             f"{LOGS}/{paper}/analyse.tsv"
+        priority: BEFORE_FIGURES
         resources:
             **asked_for(analysis_need(sum(each.n_runs for each in experiments.values()))),
         conda:

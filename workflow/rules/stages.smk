@@ -34,6 +34,7 @@ rule generate_webs:
         f"{LOGS}/{{experiment}}/generate_{{chunk}}.log",
     benchmark:
         f"{LOGS}/{{experiment}}/generate_{{chunk}}.tsv"
+    priority: BEFORE_FIGURES
     resources:
         **asked_for(plan.need("generate")),
     conda:
@@ -56,6 +57,7 @@ rule simulate_runs:
         f"{LOGS}/{{experiment}}/simulate_{{chunk}}.log",
     benchmark:
         f"{LOGS}/{{experiment}}/simulate_{{chunk}}.tsv"
+    priority: BEFORE_FIGURES
     resources:
         **asked_for(plan.need("simulate")),
     conda:
@@ -78,6 +80,7 @@ rule extract_persistent_webs:
         f"{LOGS}/{{experiment}}/persist_{{chunk}}.log",
     benchmark:
         f"{LOGS}/{{experiment}}/persist_{{chunk}}.tsv"
+    priority: BEFORE_FIGURES
     resources:
         **asked_for(plan.need("persist")),
     conda:
@@ -100,6 +103,7 @@ rule measure_topology:
         f"{LOGS}/{{experiment}}/topology_{{chunk}}.log",
     benchmark:
         f"{LOGS}/{{experiment}}/topology_{{chunk}}.tsv"
+    priority: BEFORE_FIGURES
     resources:
         **asked_for(plan.need("topology")),
     conda:
@@ -122,6 +126,7 @@ rule measure_stability:
         f"{LOGS}/{{experiment}}/stability_{{chunk}}.log",
     benchmark:
         f"{LOGS}/{{experiment}}/stability_{{chunk}}.tsv"
+    priority: BEFORE_FIGURES
     resources:
         **asked_for(plan.need("stability")),
     conda:
