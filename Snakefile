@@ -29,17 +29,17 @@ rule all:
 include: "workflow/rules/targets.smk"
 
 
-if workflow.is_main_process:
+if internals.is_main(workflow):
     with one_message():
         for step in plan.steps:
             step.set_trigger()
 
 
 onstart:
-    stop_polling()
+    internals.stop_polling(workflow)
     with one_message():
         plan.remember_cuts()
-    if plan.config.warm_start and workflow.local_exec:
+    if plan.config.warm_start and internals.may_start_warm(workflow):
         start_server()
 
 

@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python>=3.11
   - jinja2>=3.1
+  - lazy-loader>=0.4
   - matplotlib>=3.9
   - netcdf4>=1.7
   - networkx>=3.3

@@ -26,10 +26,10 @@ from timing import timed
 
 import ecostab
 from ecostab.base.arrays import Floats
-from ecostab.dynamics.model import Simulation
-from ecostab.io.ragged import web_record
-from ecostab.pipeline.seeds import stream
-from ecostab.pipeline.stages.simulate import run_one
+from ecostab.experiments.seeds import stream
+from ecostab.experiments.stages.simulate import run_one
+from ecostab.io.store.ragged import web_record
+from ecostab.models.common.model import Simulation
 
 Case = tuple[ecostab.FoodWeb, ecostab.Bioenergetic, Parameters, Floats]
 

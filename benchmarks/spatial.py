@@ -11,7 +11,7 @@ from timing import timed
 import ecostab
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.dynamics.plain_individuals import Patch
+from tests.models.predation_migration.plain import Patch
 
 
 def plain_turns(web: ecostab.FoodWeb, counts: np.ndarray) -> int:

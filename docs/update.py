@@ -24,15 +24,15 @@ Settings.model_config["use_attribute_docstrings"] = True
 
 import ecostab
 from ecostab.base.variables import Variables
-from ecostab.dynamics.model import Simulation
-from ecostab.dynamics.registry import built_in_models
-from ecostab.pipeline.catalogue import STAGES
-from ecostab.pipeline.config import Config
-from ecostab.pipeline.experiment import Experiment
-from ecostab.pipeline.sources import Empirical, Generated, Given, OwnFile, OwnTable, Soil
-from ecostab.pipeline.stages.stability import Stability
-from ecostab.pipeline.stages.topology import Topology
-from ecostab.studies.registry import title_of
+from ecostab.experiments.catalogue import STAGES
+from ecostab.experiments.config import Config
+from ecostab.experiments.experiment import Experiment
+from ecostab.experiments.sources import Empirical, Generated, Given, OwnFile, OwnTable, Soil
+from ecostab.experiments.stages.stability import Stability
+from ecostab.experiments.stages.topology import Topology
+from ecostab.models.common.model import Simulation
+from ecostab.models.registry import built_in_models
+from ecostab.papers.registry import title_of
 from ecostab.topology.descriptors import DESCRIPTORS
 from ecostab.webs.clean_up import CleanUp
 from ecostab.webs.landscape import Landscape

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from ecostab.pipeline.warm import collect_seldom
+from ecostab.jobs.warm import collect_seldom
 
 collect_seldom()
 
@@ -35,4 +35,4 @@ def mirror(shared):
 
 def pytest_collection_modifyitems(items):
     """The workflow's tests take longest, so they start first."""
-    items.sort(key=lambda item: "workflow" not in item.path.parts)
+    items.sort(key=lambda item: "jobs" not in item.path.parts)

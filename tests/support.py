@@ -7,15 +7,15 @@ import pandas as pd
 from hypothesis import strategies as st
 
 from ecostab import FoodWeb
-from ecostab.io import store
-from ecostab.pipeline.catalogue import STAGES
-from ecostab.pipeline.collect import collect
-from ecostab.pipeline.experiment import Experiment
-from ecostab.pipeline.stages.generate import generate
-from ecostab.pipeline.stages.persist import persist
-from ecostab.pipeline.stages.simulate import simulate
-from ecostab.pipeline.stages.stability import stability
-from ecostab.pipeline.stages.topology import topology
+from ecostab.experiments.catalogue import STAGES
+from ecostab.experiments.experiment import Experiment
+from ecostab.experiments.results.collect import collect
+from ecostab.experiments.stages.generate import generate
+from ecostab.experiments.stages.persist import persist
+from ecostab.experiments.stages.simulate import simulate
+from ecostab.experiments.stages.stability import stability
+from ecostab.experiments.stages.topology import topology
+from ecostab.io.store import netcdf
 from ecostab.webs.food_web import adjacency_of
 
 ROOT = Path(__file__).parents[1]
@@ -64,12 +64,12 @@ def run_chunk(experiment, number=0, seed=1, empirical=None):
 def run_experiment(folder, values, seed=1, empirical=None):
     """All stages and the collection, through files. Returns runs.csv."""
     experiment = Experiment(**values)
-    origin = store.provenance(experiment.record(seed), seed, "test")
+    origin = netcdf.provenance(experiment.record(seed), seed, "test")
     pieces = {}
     for number in range(len(experiment.spans())):
         for stage, dataset in run_chunk(experiment, number, seed, empirical).items():
             path = folder / "chunks" / str(number) / STAGES[stage].file
-            store.save(dataset, path, origin)
+            netcdf.save(dataset, path, origin)
             pieces.setdefault(path.name, []).append(path)
     collect(pieces, experiment.record(seed), folder, origin)
     return pd.read_csv(folder / "runs.csv")

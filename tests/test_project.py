@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import ecostab
-from ecostab.pipeline.config import load_config
+from ecostab.experiments.config import load_config
 from tests.support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]

@@ -10,10 +10,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ecostab
 from ecostab import Bioenergetic, CleanUp, FoodWeb, InputError, UndefinedWarning, simulate
-from ecostab.io.ragged import pack, stored_web, unpack, web_record
-from ecostab.pipeline.chunk import Chunk
-from ecostab.pipeline.stages import generate, persist, stability
-from ecostab.pipeline.stages.simulate import simulate as simulate_stage
+from ecostab.experiments.chunk import Chunk
+from ecostab.experiments.stages import generate, persist, stability
+from ecostab.experiments.stages.simulate import simulate as simulate_stage
+from ecostab.io.store.ragged import pack, stored_web, unpack, web_record
 from ecostab.topology import describe, trophic_levels
 from tests.support import SMALL, chain, run_experiment, web_of
 

@@ -17,5 +17,3 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - run: bash .ci/run
-        env:
-          ECOSTAB_ALL_CHECKS: "1"

@@ -30,34 +30,34 @@ def edit(path, old, new):
 def test_a_fingerprint_changes_with_the_code_that_a_stage_uses_and_with_nothing_else(package):
     code = """
 from ecostab.base.fingerprint import fingerprint
-for module in "pipeline.stages.generate", "dynamics.bioenergetic":
+for module in "experiments.stages.generate", "models.bioenergetic.model":
     print(fingerprint(f"ecostab.{module}"))
 """
     generate, simulate = python(package, code)
-    edit(package / "dynamics/fast_math.py", "# Adding this", "# So, adding this")
-    edit(package / "dynamics/fast_math.py", "Arithmetic in", "Sums in")
+    edit(package / "compiled/fast_math.py", "# Adding this", "# So, adding this")
+    edit(package / "compiled/fast_math.py", "Arithmetic in", "Sums in")
     edit(package / "figures/style.py", "dpi=200", "dpi=300")
     assert python(package, code) == [generate, simulate]
-    edit(package / "dynamics/fast_math.py", "700.0", "600.0")
+    edit(package / "compiled/fast_math.py", "700.0", "600.0")
     after = python(package, code)
     assert (after[0] == generate, after[1] == simulate) == (True, False)
 
 
 @pytest.fixture
 def two_files(package):
-    header = "from ecostab.base.jit import helper, kernel\n"
-    (package / "dynamics/inner.py").write_text(f"{header}@helper\ndef inner(): return 1\n")
-    (package / "dynamics/outer.py").write_text(
-        f"{header}from ecostab.dynamics.inner import inner\n@kernel\ndef outer(): return inner()\n"
+    header = "from ecostab.compiled.jit import helper, kernel\n"
+    (package / "compiled/inner.py").write_text(f"{header}@helper\ndef inner(): return 1\n")
+    (package / "compiled/outer.py").write_text(
+        f"{header}from ecostab.compiled.inner import inner\n@kernel\ndef outer(): return inner()\n"
     )
-    return "from ecostab.dynamics.outer import outer; print(outer(), len(outer.stats.cache_hits))"
+    return "from ecostab.compiled.outer import outer; print(outer(), len(outer.stats.cache_hits))"
 
 
 def test_the_cache_notices_an_edit_in_another_file(package, two_files, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     assert python(package, two_files, **cache) == ["1", "0"]
     assert python(package, two_files, **cache) == ["1", "1"]
-    edit(package / "dynamics/inner.py", "return 1", "return 2")
+    edit(package / "compiled/inner.py", "return 1", "return 2")
     assert python(package, two_files, **cache) == ["2", "0"]
     assert not list(package.rglob("*.nb?"))
 

@@ -1,7 +1,7 @@
 import pytest
 
 from ecostab.figures.summary import summary_figure
-from ecostab.io.files import read_table
+from ecostab.io.store.tables import read_table
 from tests.support import SMALL, run_experiment
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from ecostab import stability as s
-from ecostab.stability.resolvent import Resolvent
+from ecostab.stability.pseudospectra.resolvent import Resolvent
 
 OURS = {
     "resilience": s.resilience,

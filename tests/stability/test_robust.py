@@ -7,7 +7,7 @@ from scipy.linalg import expm
 
 from ecostab import EnergyFlux, read_field_table
 from ecostab import stability as s
-from ecostab.stability.proof import absolute_bound, relative_bound
+from ecostab.stability.proofs.bounds import absolute_bound, relative_bound
 from tests.stability.matrices import slow_envelope, stable_matrix
 
 KINDS = ["absolute", "relative"]

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
+from tests.jobs.driver import MINE, RUNS, assert_same_values, mine, snakemake
 from tests.support import ROOT
-from tests.workflow.driver import MINE, RUNS, assert_same_values, mine, snakemake
 
 PROFILES = ROOT / "workflow/profiles"
 BRISK = ["--seconds-between-status-checks", "1", "--latency-wait", "5", "--retries", "1"]

@@ -13,19 +13,20 @@ if SOURCE.is_dir():
 # HDF5's locks fail on many network file systems. No file here is changed once it has its name.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
-from ecostab.pipeline.warm import collect_seldom, start_server
+from ecostab.jobs.warm import collect_seldom, start_server
 
 collect_seldom()
 
 from ecostab import InputError
-from ecostab.base.fingerprint import PACKAGE
-from ecostab.io.config_files import read_config
-from ecostab.pipeline.config import load_config
-from ecostab.pipeline.plan import Plan
-from ecostab.pipeline.recovery import take_over_from_the_dead
-from ecostab.pipeline.resources import analysis_need, asked_for, collection_need
-from ecostab.pipeline.shortfall import shortfall
-from ecostab.studies.registry import study_of, title_of
+from ecostab.base.files import PACKAGE
+from ecostab.io.users.config_files import read_config
+from ecostab.experiments.config import load_config
+from ecostab.jobs import snakemake_internals as internals
+from ecostab.jobs.plan import Plan
+from ecostab.jobs.recovery import take_over_from_the_dead
+from ecostab.jobs.resources import analysis_need, asked_for, collection_need
+from ecostab.jobs.shortfall import shortfall
+from ecostab.papers.registry import parts_of, study_of, title_of
 
 
 @contextmanager
@@ -39,13 +40,13 @@ def one_message(files=()):
         sys.exit(2)
 
 
-if workflow.is_main_process:
+if internals.is_main(workflow):
     with one_message():
-        for file in workflow.configfiles:
+        for file in internals.config_files(workflow):
             read_config(file)  # for the faults that Snakemake's own reader lets pass
         take_over_from_the_dead()
 
-with one_message(workflow.configfiles):
+with one_message(internals.config_files(workflow)):
     plan = Plan(load_config(config))
 
 RESULTS = plan.results
@@ -58,16 +59,6 @@ BEFORE_FIGURES = 1
 wildcard_constraints:
     experiment="|".join(plan.experiments),
     chunk=r"\d+",
-
-
-def stop_polling():
-    """Lift Snakemake's default limit on jobs a second, which no run here comes near.
-
-    Under a limit it starts one more polling loop for each job that ends. A hundred take half a core.
-    """
-    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
-        workflow.scheduler.job_rate_limiter = None
 
 
 def figure_files(folder, names):

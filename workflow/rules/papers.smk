@@ -8,13 +8,13 @@ for paper, experiments in plan.config.papers.items():
     ANALYSES[paper] = analysis = plan.step(
         list(tables.values()),
         {"paper": paper, "folders": folders, "reduced": plan.config.reduced(paper)},
-        [f"studies.{part}" for part in study.modules],
+        [f"{part}.claims" for part in parts_of(paper)],
         after=collections,
     )
     PLATES[paper] = plates = plan.step(
         figure_files(f"{folder}/figures", study.figures),
         {"paper": paper},
-        ["figures.papers", *(f"figures.{part}" for part in study.modules)],
+        ["papers.drawing", *(f"{part}.figures" for part in parts_of(paper))],
         after=[analysis],
     )
 
@@ -62,7 +62,7 @@ for paper, experiments in plan.config.papers.items():
             "../scripts/draw_paper.py"
 
 
-CLAIMS = plan.step([f"{RESULTS}/claims.csv"], {}, ["studies.claims"], after=ANALYSES.values())
+CLAIMS = plan.step([f"{RESULTS}/claims.csv"], {}, ["papers.common.findings"], after=ANALYSES.values())
 
 
 rule gather_claims:

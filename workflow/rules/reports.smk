@@ -44,7 +44,7 @@ def report_on(target, folder, papers, experiments):
 
 
 def closing_message():
-    targets = [each for each in workflow.dag_settings.targets or ["all"] if each in TARGETS]
+    targets = [each for each in internals.targets(workflow) if each in TARGETS]
     folders = {name: plan.folder(name) for target in targets for name in SCOPES[target]}
     done = {name: folder for name, folder in folders.items() if Path(folder, "summary.csv").exists()}
     lines = shortfall(done, plan.retrieval.outputs[0], plan.config.data_dir)

@@ -1,9 +1,10 @@
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
-    from ecostab.io.files import write_table
-    from ecostab.studies.registry import study_of
+    from ecostab.io.store.tables import write_table
+    from ecostab.papers.common.study import Results
+    from ecostab.papers.registry import study_of
 
     study = study_of(job.settings["paper"])
-    for name, table in study.analyse(job.settings["folders"], job.settings["reduced"]).items():
+    for name, table in study.analyse(Results(**job.settings)).items():
         write_table(table, job.output[name])

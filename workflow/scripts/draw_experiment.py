@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
     from ecostab.figures.experiment import draw_experiment

@@ -1,6 +1,6 @@
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
-    from ecostab.pipeline.stages.persist import persist
+    from ecostab.experiments.stages.persist import persist
 
     job.save(persist(job.chunk, **job.datasets()))

@@ -1,7 +1,7 @@
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
-    from ecostab.io.files import read_table, write_table
-    from ecostab.studies.claims import gather
+    from ecostab.io.store.tables import read_table, write_table
+    from ecostab.papers.common.findings import gather
 
     write_table(gather([read_table(path) for path in job.input["claims"]]), job.output[0])

@@ -1,6 +1,6 @@
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
-    from ecostab.pipeline.stages.generate import generate
+    from ecostab.experiments.stages.generate import generate
 
     job.save(generate(job.chunk, **job.datasets()))

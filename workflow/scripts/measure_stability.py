@@ -1,6 +1,6 @@
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
-    from ecostab.pipeline.stages.stability import stability
+    from ecostab.experiments.stages.stability import stability
 
     job.save(stability(job.chunk, **job.datasets()))

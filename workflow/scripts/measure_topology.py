@@ -1,6 +1,6 @@
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
-    from ecostab.pipeline.stages.topology import topology
+    from ecostab.experiments.stages.topology import topology
 
     job.save(topology(job.chunk, **job.datasets()))

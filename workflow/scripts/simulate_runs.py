@@ -1,6 +1,6 @@
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
-    from ecostab.pipeline.stages.simulate import simulate
+    from ecostab.experiments.stages.simulate import simulate
 
     job.save(simulate(job.chunk, **job.datasets()))

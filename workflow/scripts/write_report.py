@@ -1,4 +1,4 @@
-from ecostab.pipeline.job import running
+from ecostab.jobs.job import running
 
 with running(snakemake) as job:
     from ecostab.report import write_report

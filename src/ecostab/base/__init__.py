@@ -1,3 +1,11 @@
-"""What every layer shares: errors, validated settings, stored variables and compilation."""
+"""What every layer shares: errors, validated settings, stored variables and whole files.
+
+Read `errors` first, then `settings`.
+"""
+
+import os
 
 VERSION = "0.1.0"
+
+# Whether to do without the private parts of numba and Snakemake, should a new release break them.
+PLAIN = os.environ.get("ECOSTAB_PLAIN", "0") not in ("", "0")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import platformdirs
 
-PACKAGE = Path(__file__).parents[1]
+from ecostab.base.files import PACKAGE
 
 _IMPORT = re.compile(r"^ *(?:from|import) (ecostab[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
@@ -49,8 +49,11 @@ def _source(module: str) -> Path:
 
 @cache
 def _imports(path: Path) -> list[Path]:
-    modules = []
-    for module, names in _IMPORT.findall(path.read_text("utf-8")):
+    modules, source = [], path.read_text("utf-8")
+    if path.is_relative_to(PACKAGE) and (stub := path.with_suffix(".pyi")).exists():
+        package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
+        source += stub.read_text("utf-8").replace("from .", f"from {package}.")
+    for module, names in _IMPORT.findall(source):
         modules += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]
     # The top-level package only forwards names: following it would tie everything together.
     return [file for name in modules if "." in name and (file := _source(name)).exists()]

@@ -1,4 +1,7 @@
-"""The `ecostab` command. Each subcommand imports what it needs only when it runs."""
+"""The `ecostab` command. Each subcommand imports what it needs only when it runs.
+
+Read `webs` first.
+"""
 
 import sys
 import warnings
@@ -9,7 +12,7 @@ import typer
 from ecostab.base import VERSION
 from ecostab.base.errors import InputError
 from ecostab.cli import project, stability, webs
-from ecostab.cli.output import with_flags
+from ecostab.cli.reading import with_flags
 
 app = typer.Typer(
     add_completion=False,

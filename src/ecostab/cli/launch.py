@@ -11,8 +11,9 @@ from pathlib import Path
 
 import yaml
 
-from ecostab.io.config_files import read_config
-from ecostab.io.files import PROJECT, whole_file
+from ecostab.base.files import PROJECT, whole_file
+from ecostab.io.users.config_files import read_config
+from ecostab.jobs.snakemake_internals import said_in
 
 CONFIG = "ecostab.yaml"
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
@@ -104,10 +105,9 @@ def _followed(lines: Iterable[str]) -> list[str]:
         task = bar.add_task("planning", total=None)
         for line in lines:
             said.append(line)
-            if found := re.match(r"(\d+) of (\d+) steps|total +(\d+)", line):
-                bar.update(task, completed=int(found[1] or 0), total=int(found[2] or found[3]))
-            elif found := re.match(r"(?:local)?rule (\w+):", line):
-                bar.update(task, description=f"{found[1].replace('_', ' '):<26.26}")
+            news = said_in(line)
+            about = f"{news.rule.replace('_', ' '):<26.26}" if news.rule else None
+            bar.update(task, completed=news.n_done, total=news.n_jobs, description=about)
     return list(said)
 
 
@@ -117,7 +117,7 @@ def _closing(said: list[str], code: int) -> list[str]:
         return [line for line in said if re.match(r"Error(:| in (?!rule|group))", line)] or said[
             -60:
         ]
-    ends = [i for i, line in enumerate(said) if re.match(r"\d+ of \d+ steps|Building DAG", line)]
+    ends = [i for i, line in enumerate(said) if said_in(line).ends_a_step]
     return [
         line
         for line in said[ends[-1] + 1 if ends else 0 :]

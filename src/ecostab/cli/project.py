@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from ecostab.base.errors import InputError
+from ecostab.base.files import PROJECT, whole_file
 from ecostab.cli.launch import CONFIG, launch
-from ecostab.io.files import PROJECT, whole_file
 
 
 def init(

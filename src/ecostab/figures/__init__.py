@@ -1,4 +1,4 @@
-"""Figures, drawn from stored tables alone. Only this layer imports plotting libraries."""
+"""Figures, drawn from stored tables alone. Read `style` first, then `experiment`."""
 
 from typing import TYPE_CHECKING
 

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ecostab.base.variables import OK
+from ecostab.experiments.results.summary import student_margin, wilson
+from ecostab.experiments.results.tally import CASES, share_of_case
 from ecostab.figures.one_web import projections_figure, survival_figure, web_plate
 from ecostab.figures.style import (
     COLOURS,
@@ -22,11 +24,9 @@ from ecostab.figures.style import (
     themed,
 )
 from ecostab.figures.summary import along_axis, summary_figure, sweep_axes
-from ecostab.io import store
-from ecostab.io.files import read_table
-from ecostab.io.ragged import stored_web
-from ecostab.pipeline.summary import student_margin, wilson
-from ecostab.pipeline.tally import CASES, share_of_case
+from ecostab.io.store import netcdf
+from ecostab.io.store.ragged import stored_web
+from ecostab.io.store.tables import read_table
 
 _STATES = {
     "initial": "at the start",
@@ -53,7 +53,7 @@ _STABILITY = {
 @themed()
 def draw_experiment(folder: Path, settings: Mapping[str, Any]) -> None:
     cells, measures = read_table(folder / "summary.csv"), read_table(folder / "measures.csv")
-    fixed = next(store.records(folder / "webs.nc", settings["fixed_cells"][:1]), None)
+    fixed = next(netcdf.records(folder / "webs.nc", settings["fixed_cells"][:1]), None)
     has_web = fixed is not None and fixed["web_status"] == OK
     draw = {
         "summary": lambda: summary_figure(cells, settings["outcomes"]),
@@ -165,7 +165,7 @@ def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
 
 
 def trajectory_figure(folder: Path) -> Plate:
-    run = next(store.records(folder / "runs.nc", [0]))
+    run = next(netcdf.records(folder / "runs.nc", [0]))
     if not (run.get("abundance", np.zeros(1)) > 0).any():
         return absent(f"the first run has no trajectory ({run['status']})")
     figure, (ax,) = panels()

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ecostab.experiments.results.summary import wilson
 from ecostab.figures.style import Plate, absent, intervals, letter, panels, short
 from ecostab.figures.web import web_figure
-from ecostab.pipeline.summary import wilson
 from ecostab.topology.levels import prey_averaged
 from ecostab.topology.projections import predator_projection, prey_projection
 from ecostab.webs.food_web import FoodWeb

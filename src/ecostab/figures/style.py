@@ -17,7 +17,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
-from ecostab.io.files import whole_file
+from ecostab.base.files import whole_file
 
 WIDTH = 7.1  # inches: two columns of a journal
 # Okabe and Ito's palette, which stays distinct under colour blindness. Markers differ too.

@@ -1,1 +1,1 @@
-"""Files in and out: the NetCDF store, and the empirical webs with their retrieval."""
+"""Files in and out: `users`' own, the `store` of results, and `published` data."""

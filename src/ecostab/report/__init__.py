@@ -14,10 +14,11 @@ import yaml
 from PIL import Image
 
 from ecostab.base import VERSION
-from ecostab.io import store
-from ecostab.io.files import PathLike, read_table, whole_file
-from ecostab.pipeline.catalogue import STAGES
-from ecostab.pipeline.shortfall import DIVERGENCE, failure_counts
+from ecostab.base.files import PathLike, whole_file
+from ecostab.experiments.catalogue import STAGES
+from ecostab.io.store import netcdf
+from ecostab.io.store.tables import read_table
+from ecostab.jobs.shortfall import DIVERGENCE, failure_counts
 
 TEMPLATE = Path(__file__).with_name("report.html.j2")
 _MOST_ROWS = 40
@@ -71,7 +72,7 @@ def _paper(
 def _experiment(name: str, folder: str, figures: list[str], notes: list[str]) -> dict[str, Any]:
     cells, config = (
         read_table(Path(folder, "summary.csv")),
-        store.config_of(Path(folder, "webs.nc")),
+        netcdf.config_of(Path(folder, "webs.nc")),
     )
     axes = list(cells.columns[1 : cells.columns.get_loc("web") + 1])
     failures = pd.read_csv(
@@ -173,7 +174,7 @@ def _figure(stem: Path) -> dict[str, Any]:
 def _credits(empirical: str | None, used: set[str]) -> list[dict[str, str]]:
     if not empirical:
         return []
-    with store.opened(empirical) as stored:
+    with netcdf.opened(empirical) as stored:
         webs = pd.DataFrame(
             {n: stored[n].values for n in ("web", "file", "address", "credit", "missing")}
         )

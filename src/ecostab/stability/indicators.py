@@ -11,18 +11,18 @@ from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import Undefined
 from ecostab.base.settings import Whole, expanded
 from ecostab.base.variables import Record, Variable, count, text
-from ecostab.stability.amplification import Amplification, highest_peak
 from ecostab.stability.frame import Question
 from ecostab.stability.loops import heaviest, heaviest_omnivorous
-from ecostab.stability.pseudospectra import (
+from ecostab.stability.proofs.brackets import Bracket, margin_bracket, strength_bracket
+from ecostab.stability.pseudospectra.distances import (
     distance_to_instability,
     kreiss_constant,
     pseudospectral_abscissa,
 )
-from ecostab.stability.robust import Bracket, margin_bracket, strength_bracket
 from ecostab.stability.spectrum import reactivity, resilience
 from ecostab.stability.strength import Family, family_of, least_stable, perron_strength
-from ecostab.stability.transient import last_return
+from ecostab.stability.transients.amplification import Amplification, highest_peak
+from ecostab.stability.transients.frames import last_return
 
 RATE, TIME = "1/model time", "model time"
 

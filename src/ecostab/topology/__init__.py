@@ -1,15 +1,8 @@
-"""The structure of a food web."""
+"""The structure of a food web.
 
-from ecostab.topology.description import describe
-from ecostab.topology.levels import trophic_levels
-from ecostab.topology.projections import competition_kernel, predator_projection, prey_projection
-from ecostab.topology.removal import robustness
+Read `levels` first, then `description`, which measures any of the `descriptors`.
+"""
 
-__all__ = [
-    "competition_kernel",
-    "describe",
-    "predator_projection",
-    "prey_projection",
-    "robustness",
-    "trophic_levels",
-]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecostab.base.arrays import Indices, Mask
-from ecostab.base.jit import hot, kernel
+from ecostab.compiled.jit import hot, kernel
 
 Words = NDArray[np.uint64]
 

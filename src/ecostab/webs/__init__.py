@@ -1,1 +1,1 @@
-"""The food web, and the models that generate one."""
+"""Food webs, their generators, and landscapes. Read `food_web` first."""

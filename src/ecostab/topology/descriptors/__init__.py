@@ -1,4 +1,4 @@
-"""Single numbers that describe a web, in groups."""
+"""Single numbers that describe a web, in groups. Read `roles` first."""
 
 from ecostab.topology.descriptors import chains, interactions, links, projections, robustness, roles
 

@@ -1,0 +1,89 @@
+"""The argument and the options of every command that reads a web."""
+
+import inspect
+import re
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ecostab.base.errors import InputError
+from ecostab.cli.output import option, working
+
+if TYPE_CHECKING:
+    from ecostab.io.users.webs.web_files import Reading
+
+File = Annotated[
+    Path,
+    typer.Argument(
+        help="An edge list or matrix (CSV, TSV, text or xlsx); Pajek, GraphML, GML or SCOR; or a "
+        "cheddar folder."
+    ),
+]
+
+# The keys of `ReadingOptions`, which is not imported here so that --help is quick.
+_OPTIONS: dict[str, tuple[Any, str]] = {
+    "orientation": (
+        str,
+        "resource-first or consumer-first: what the rows, or the first column, are. By default the "
+        "headers decide, or else resources come first.",
+    ),
+    "sheet": (str, "The sheet of a workbook that has several."),
+    "columns": (str, "A list's two columns, as A:B or name,name."),
+    "layout": (str, "edges or matrix, where it could be either."),
+    "header": (bool, "Whether a list begins with a header."),
+    "labels": (str, "Match rows and columns by name or position."),
+    "drop": (list[str], "A node that is no species; repeat for more."),
+    "encoding": (str, "Such as cp1250, if names look wrong."),
+}
+
+
+def reads_a_web(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options above, and call it with the `reading` of its `file`."""
+
+    @wraps(command)
+    def with_options(file: Path, **given: Any) -> None:
+        reading = _read(file, {key: given.pop(key) for key in _OPTIONS})
+        command(file, reading, **given)
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+    added = [
+        inspect.Parameter(
+            key,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kind | None, option(about, "Reading the file")],
+        )
+        for key, (kind, about) in _OPTIONS.items()
+    ]
+    with_options.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {each.name: each.annotation for each in own + added}
+    del with_options.__wrapped__  # or typer would read the command's own annotations
+    return with_options
+
+
+def with_flags(message: str) -> str:
+    """A reader's message, in the words of the command line, and with no terminal codes.
+
+    >>> with_flags("Choose one with `sheet`.")
+    'Choose one with --sheet.'
+    """
+    keys = "|".join(_OPTIONS)
+    message = re.sub(f"set `({keys})` to", r"give --\1", message)
+    message = re.sub(f"`({keys})`(?: set to)?", r"--\1", message)
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", message)
+
+
+def _read(file: Path, given: dict[str, Any]) -> "Reading":
+    from ecostab.io.users.webs.reading import ReadingOptions
+    from ecostab.io.users.webs.web_files import reading_of
+
+    try:
+        options = ReadingOptions(**{key: v for key, v in given.items() if v is not None})
+    except InputError as error:
+        raise InputError(error.problem, f"--{error.key.partition('.')[0]}") from None
+    with working("Reading"):
+        reading = reading_of(file, options)
+    return reading._replace(notes=list(map(with_flags, reading.notes)))

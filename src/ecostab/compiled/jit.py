@@ -1,0 +1,69 @@
+"""The one place that sets numba's options and says where compiled code is kept."""
+
+import inspect
+import tempfile
+from collections.abc import Callable
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from ecostab.base.fingerprint import cache_root, quick_fingerprint
+from ecostab.compiled.numba_internals import IS_PLAIN, inner, outer
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Fused multiply-add is the only liberty taken: full fastmath would assume that NaN never occurs.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+
+def kernel(function: Function, *users: type) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk.
+
+    `users` are classes from other modules whose methods become part of that code.
+    """
+    return cast(Function, outer(function, OPTIONS, _cache_folder(function, *users)))
+
+
+def generic_kernel(function: Function) -> Function:
+    """A kernel that is compiled, and kept, apart for each class of its first argument."""
+    for_class: Callable[[type], Function] = cache(lambda kind: kernel(function, kind))
+    return cast(
+        Function, wraps(function)(lambda first, *rest: for_class(type(first))(first, *rest))
+    )
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return cast(Function, inner(function, OPTIONS, allocates=True))
+
+
+def hot(function: Function) -> Function:
+    """Compile a function for a kernel's inner loop. It may not allocate arrays."""
+    return cast(Function, inner(function, OPTIONS | {"forceinline": True}, allocates=False))
+
+
+def shared(function: Function) -> Function:
+    """Like `hot`, for one that is too large to be copied into each of its callers."""
+    return cast(Function, inner(function, OPTIONS, allocates=False))
+
+
+def in_any_order(function: Function) -> Function:
+    """Like `hot`, for a sum whose terms the compiler may regroup to fill its vectors."""
+    options = {"forceinline": True, "fastmath": {"contract", "reassoc"}}
+    return cast(Function, inner(function, OPTIONS | options, allocates=False))
+
+
+def _cache_folder(*owners: Any) -> Path | None:
+    """A writable folder that changes with the owners' files and all that they import, or None.
+
+    numba watches only a kernel's own file, and so misses an edit to what the kernel calls.
+    """
+    try:
+        files = [Path(inspect.getfile(owner)) for owner in owners]
+        name = f"{owners[-1].__module__}-{quick_fingerprint(*files)}"
+        folder = cache_root() / (f"{name}-plain" if IS_PLAIN else name)
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, TypeError):  # or the code has no file, as in a notebook
+        return None
+    return folder

@@ -1,1 +1,0 @@
-"""Population dynamics: one integrator, and a module for each model."""

@@ -1,0 +1,48 @@
+"""The stages in order: what each stores, and which settings it reads."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ecostab.base.variables import Variables
+from ecostab.experiments.chunk import COORDINATES
+from ecostab.experiments.stages import generate, persist, stability, topology
+from ecostab.io.store.ragged import RAGGED
+from ecostab.models.common.model import Model
+
+
+class Stage(NamedTuple):
+    file: str
+    inputs: dict[str, str]  # its function's arguments, and the stages that they come from
+    sections: tuple[str, ...]
+    variables: Variables  # for `simulate`, a model may add its own
+
+
+_WEBS, _RUNS = {"webs": "generate"}, {"webs": "generate", "runs": "simulate"}
+
+STAGES = {
+    "generate": Stage(
+        "webs.nc", {}, ("webs", "web_filter"), generate.VARIABLES | generate.OPTIONAL
+    ),
+    "simulate": Stage("runs.nc", _WEBS, ("model", "simulation"), Model.variables),
+    "persist": Stage("persistent.nc", _RUNS, ("model",), persist.VARIABLES),
+    "topology": Stage(
+        "topology.nc", _WEBS | {"persistent": "persist"}, ("topology",), topology.VARIABLES
+    ),
+    "stability": Stage("stability.nc", _RUNS, ("model", "stability"), stability.VARIABLES),
+}
+FIGURES = ("web", "summary", "trajectory", "survival", "structure", "projections", "stability")
+TABLES = ("runs.csv", "summary.csv", "measures.csv", "species.csv", "failures.csv", "missing.csv")
+
+
+def column_names(models: Collection[type[Model]]) -> set[str]:
+    stored = (name for stage in STAGES.values() for name in stage.variables)
+    return {
+        *COORDINATES,
+        *(name for model in models for name in model.variables),
+        *(dim for model in models for each in model.variables.values() for dim in each.dims),
+        *stored,
+        *RAGGED,
+        "state",
+        "sample",
+        *("measure", "n", "mean", "sd", "low", "high", "n_ok", "n_failed", "failures"),
+    }

@@ -1,0 +1,96 @@
+"""All the settings of a run, checked against each other."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import (
+    PlainSerializer,
+    PlainValidator,
+    computed_field,
+    model_validator,
+)
+
+from ecostab.base.errors import InputError, keys_under
+from ecostab.base.settings import Settings, check_sizes
+from ecostab.experiments.sources import WebSource, web_source
+from ecostab.experiments.stages.stability import Stability
+from ecostab.experiments.stages.topology import Topology
+from ecostab.io.users.landscapes import read_landscape
+from ecostab.models.common.model import Model, Simulation, whole_steps
+from ecostab.models.registry import model_from, model_values
+from ecostab.webs.field_table import MatrixWeb
+from ecostab.webs.food_web import default_names
+
+
+class Cell(Settings):
+    webs: Annotated[
+        WebSource, PlainValidator(web_source), PlainSerializer(lambda w: w.model_dump())
+    ]
+    model: Annotated[Model, PlainValidator(model_from), PlainSerializer(model_values)] | None
+    simulation: Simulation
+    topology: Topology
+    stability: Stability
+
+    @model_validator(mode="before")
+    @classmethod
+    def _web_of_the_model(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """With no model there are only webs; with no webs, the model must bring its own."""
+        if not values["model"]:
+            return values | {"model": None}
+        with keys_under("model"):
+            values = values | {"model": _with_landscape_read(values["model"])}
+            model = model_from(values["model"])
+        if values["webs"] and model.web_from != "anywhere":
+            raise InputError(f"is given, but {model.name} brings its own. Leave it out.", "webs")
+        if values["webs"]:
+            return values
+        if model.web_from == "draw":
+            return values | {"webs": {"source": "model", "model": model_values(model)}}
+        web = model.food_web()
+        names = None if web.names == default_names(web.n_species) else web.names
+        return values | {"webs": {"source": "given", "adjacency": web.adjacency, "names": names}}
+
+    @property
+    def later_stages(self) -> set[str]:
+        if self.model:
+            return {"simulate", *self.model.stages}
+        return {"topology", "stability"} if self.webs.yields is MatrixWeb else {"topology"}
+
+    @computed_field
+    def web_filter(self) -> dict[str, Any] | None:
+        wanted = self.model.web_filter() if self.model else None
+        return wanted.model_dump() if wanted else None
+
+    @model_validator(mode="after")
+    def _parts_suit_each_other(self) -> Self:
+        with keys_under("webs"):
+            each = self.webs.each()
+        for webs in each:
+            if self.model and not issubclass(webs.yields, self.model.needs):
+                problem = f"{webs.identity} has no biomasses, which {self.model.name} needs."
+                raise InputError(f"{problem} Use a field table.", "webs")
+            if not self.model and webs.yields is MatrixWeb and self.stability.scaling == "relative":
+                problem = f"cannot be relative, as {webs.identity} has no biomasses. Use absolute."
+                raise InputError(problem, "stability.scaling")
+        if self.model and self.model.is_map:
+            with keys_under("simulation"):
+                whole_steps(self.simulation, np.empty(0))
+        if self.model and len(each) == 1 and each[0].fixed_size:
+            for key in ("model", "simulation"):
+                with keys_under(key):
+                    check_sizes(getattr(self, key), each[0].fixed_size)
+        return self
+
+
+def _with_landscape_read(model: Any) -> Any:
+    """A landscape's files become settings, so that they are stored, and an edit is noticed."""
+    landscape = model.get("landscape") if isinstance(model, dict) else None
+    if not (isinstance(landscape, dict) and "path" in landscape):
+        return model
+    changes = dict(landscape)
+    try:
+        read = read_landscape(Path(str(changes.pop("path"))).expanduser())
+    except InputError as error:
+        raise InputError(str(error), "landscape.path") from None
+    return model | {"landscape": read.model_dump() | changes}

@@ -1,0 +1,187 @@
+"""An experiment: webs x model x sweep x replicates, checked cell by cell and cut into chunks."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import (
+    BeforeValidator,
+    model_validator,
+)
+
+from ecostab.base.errors import InputError, keys_under
+from ecostab.base.settings import Count, Settings
+from ecostab.experiments.catalogue import FIGURES, STAGES, column_names
+from ecostab.experiments.cell import Cell
+from ecostab.experiments.chunk import Chunk
+from ecostab.experiments.sources import OwnFile
+from ecostab.experiments.sources.published import Published
+from ecostab.experiments.sweep import Label, Level, changed, combinations, n_cells
+from ecostab.models.common.model import Model
+
+_MAX_RUNS = 100_000_000
+_MAX_CHUNKS = 100_000
+
+
+class Point(NamedTuple):
+    labels: dict[str, Label]  # by axis
+    cell: Cell
+
+
+class Experiment(Settings):
+    """Every combination of the sweep is a cell, and each cell is run `replicates` times."""
+
+    description: Annotated[str, BeforeValidator(lambda text: str(text or ""))] = ""
+    """Any words of yours, for the report."""
+    webs: dict[str, Any] = {}
+    """The source of webs. Some models bring their own."""
+    model: dict[str, Any] = {}
+    """The model's `name`, and its parameters. With none, only the webs' topology is measured."""
+    simulation: dict[str, Any] = {}
+    """Settings of the simulate stage."""
+    topology: dict[str, Any] = {}
+    """Settings of the topology stage."""
+    stability: dict[str, Any] = {}
+    """Settings of the stability stage."""
+    sweep: dict[str, Any] = {}
+    """Axes over any key of the sections above."""
+    skip: list[Literal["topology", "stability"]] = []
+    """Stages to leave out."""
+    replicates: Count = 1
+    """Runs in each cell, each with its own generated web and its own start."""
+    chunk_size: Count = 1000
+    """Runs in each job. It changes no result."""
+
+    @model_validator(mode="after")
+    def _runnable(self) -> Self:
+        with keys_under("sweep"):  # before any cell is built, so that the refusal is quick
+            n_runs = n_cells(self.sweep) * self.replicates
+        if (n_runs := n_runs if n_runs > _MAX_RUNS else self.n_runs) > _MAX_RUNS:
+            problem = f"gives {n_runs:,} runs; the limit is {_MAX_RUNS:,}. Lower it."
+            raise InputError(problem, "replicates")
+        if (n_chunks := -(-self.n_runs // self.chunk_size)) > _MAX_CHUNKS:
+            problem = (
+                f"cuts {self.n_runs:,} runs into {n_chunks:,} jobs; the limit is {_MAX_CHUNKS:,}."
+            )
+            raise InputError(f"{problem} Raise it.", "chunk_size")
+        if len({point.cell.model is None for point in self.points}) > 1:
+            raise InputError("gives some cells a model and others none. Split it.", "sweep")
+        for axis in self.sweep.keys() & column_names(self.models):
+            raise InputError("is the name of a result. Call the axis something else.").under(
+                "sweep", axis
+            )
+        return self
+
+    @cached_property
+    def points(self) -> list[Point]:
+        with keys_under("sweep"):
+            swept = combinations(self.sweep)
+        points = []
+        for levels in swept:
+            labels = {axis: level.label for axis, level in levels.items()}
+            cell = self._cell(levels)
+            points += [Point(labels, cell.model_copy(update={"webs": w})) for w in cell.webs.each()]
+        return points
+
+    def _cell(self, levels: dict[str, Level]) -> Cell:
+        values = {section: getattr(self, section) for section in Cell.model_fields}
+        changes = {str(k): v for level in levels.values() for k, v in level.changes.items()}
+        with keys_under("sweep"):
+            for key, value in changes.items():
+                if key.partition(".")[0] not in values:
+                    remedy = f"Start it with a section ({', '.join(values)}), as in model.q."
+                    raise InputError(f"names no setting. {remedy}", key)
+                values = changed(values, key, value)
+        try:
+            return Cell(**values)
+        except InputError as error:
+            is_swept = any(f"{error.key}.".startswith(f"{key}.") for key in changes)
+            raise (error.under("sweep") if is_swept else error) from None
+
+    @property
+    def n_runs(self) -> int:
+        return len(self.points) * self.replicates
+
+    def spans(self, earlier_ends: Sequence[int] = ()) -> list[range]:
+        """Each chunk's runs. The chunks of an earlier, smaller run are kept as they were cut."""
+        ends = [0, *(end for end in earlier_ends if end <= self.n_runs)]
+        ends += [*range(ends[-1], self.n_runs, self.chunk_size)[1:], self.n_runs]
+        return [range(first, end) for first, end in pairwise(ends) if first < end]
+
+    @property
+    def shortest_run(self) -> float:
+        return min(point.cell.simulation.t_end for point in self.points)
+
+    @cached_property
+    def stages(self) -> list[str]:
+        """The stages that apply to every model in the sweep, in order."""
+        later = set.intersection(*(point.cell.later_stages for point in self.points))
+        return [stage for stage in STAGES if stage in {"generate", *later} - set(self.skip)]
+
+    @cached_property
+    def models(self) -> list[type[Model]]:
+        return list({type(cell.model): None for _, cell in self.points if cell.model})
+
+    @property
+    def outcomes(self) -> dict[str, str]:
+        return {name: label for model in self.models for name, label in model.outcomes.items()}
+
+    @cached_property
+    def fixed_cells(self) -> list[int]:
+        """Those whose replicates all have one web."""
+        return [i for i, (_, cell) in enumerate(self.points) if not cell.webs.is_drawn]
+
+    @cached_property
+    def needs_data(self) -> bool:
+        return any(isinstance(point.cell.webs, Published) for point in self.points)
+
+    @cached_property
+    def cell_values(self) -> list[dict[str, Any]]:
+        """Each cell's settings as plain data, with every default written out."""
+        return [point.cell.model_dump(mode="json") for point in self.points]
+
+    def record(self, seed: int) -> dict[str, Any]:
+        """What is stored with the results: enough to make any run again."""
+        return {
+            "seed": seed,
+            "experiment": self.model_dump(mode="json", exclude={"description"}),
+            "labels": [point.labels for point in self.points],
+            "cells": self.cell_values,
+            "outcomes": self.outcomes,
+            "fixed_cells": self.fixed_cells,
+        }
+
+    @property
+    def reading_notes(self) -> list[str]:
+        """What was assumed or passed over in reading the user's files."""
+        files = {w.path[0]: w for _, cell in self.points if isinstance(w := cell.webs, OwnFile)}
+        readings = {Path(path).name: source.reading for path, source in files.items()}
+        return [f"{name}: {note}" for name, each in readings.items() for note in each.doubts]
+
+    @property
+    def figures(self) -> list[str]:
+        """The default figures that suit it."""
+        has_one_web = len({self.points[cell].cell.webs.identity for cell in self.fixed_cells}) == 1
+        suits = {
+            "web": has_one_web,
+            "summary": True,
+            "trajectory": self.models and self.points[0].cell.simulation.samples > 1,
+            "survival": has_one_web and self.models,
+            "structure": "topology" in self.stages,
+            "projections": has_one_web and "topology" in self.stages,
+            "stability": "stability" in self.stages,
+        }
+        return [name for name in FIGURES if suits[name]]
+
+    def chunk(self, runs: range, stage: str, seed: int) -> Chunk:
+        """A chunk with this stage's settings alone, so that no other setting can rerun it."""
+        first, n_runs, n_points = runs.start, len(runs), len(self.points)
+        cells = [
+            self.cell_values[run % n_points] for run in range(first, first + min(n_runs, n_points))
+        ]
+        sections = STAGES[stage].sections
+        return Chunk(
+            seed, first, n_runs, n_points, [{s: cell[s] for s in sections} for cell in cells]
+        )

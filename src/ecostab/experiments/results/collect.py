@@ -1,0 +1,131 @@
+"""An experiment's chunks, joined: a NetCDF file for each stage, and its tables."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ecostab.base.files import PathLike, whole_file
+from ecostab.base.variables import OK
+from ecostab.experiments.catalogue import FIGURES, STAGES
+from ecostab.experiments.chunk import COORDINATES
+from ecostab.experiments.results.summary import wilson
+from ecostab.experiments.results.tally import Tally
+from ecostab.io.store import netcdf
+from ecostab.io.store.ragged import stored_web
+from ecostab.io.store.tables import append_rows, write_table
+
+_ROWS_AT_ONCE = 5000
+_SPECIES = ["cell", "web", "species", "name", "n_ok", "survival", "survival_low", "survival_high"]
+
+
+def collect(
+    chunks: Mapping[str, Sequence[PathLike]],
+    settings: Mapping[str, Any],
+    folder: Path,
+    origin: Mapping[str, Any],
+) -> None:
+    """`chunks` has each file's pieces by its name, and `settings` is `Experiment.record`."""
+    labels = pd.DataFrame(settings["labels"], range(len(settings["labels"])))
+    for file, pieces in chunks.items():
+        netcdf.concatenate(pieces, folder / file, partial(_coordinates, labels), origin)
+
+    _remove_leftovers(folder, chunks)
+    tally = Tally(list(labels))
+    with whole_file(folder / "runs.csv") as runs, whole_file(folder / "failures.csv") as failures:
+        for block, table in enumerate(_rows([folder / file for file in chunks])):
+            failed = table[table["status"] != OK]
+            append_rows(table, runs, header=not block)
+            about = [*COORDINATES, *labels, "web", "status", "status_reason"]
+            append_rows(failed[about], failures, header=not block)
+            tally.add(table)
+    write_table(tally.summary(settings["outcomes"]), folder / "summary.csv")
+    write_table(tally.measures(), folder / "measures.csv")
+    write_table(tally.missing(), folder / "missing.csv")
+    cells = settings["fixed_cells"] if "persistent.nc" in chunks else []
+    n_runs = len(labels) * settings["experiment"]["replicates"]
+    write_table(_by_species(folder, cells, len(labels), n_runs), folder / "species.csv")
+
+
+def _remove_leftovers(folder: Path, current: Collection[str]) -> None:
+    """Stages and figures of an earlier config must not lie among these results."""
+    stale = [stage.file for stage in STAGES.values() if stage.file not in current]
+    stale += [f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf", "txt")]
+    for name in [*stale, "report.html"]:
+        (folder / name).unlink(missing_ok=True)
+
+
+def _coordinates(labels: pd.DataFrame, runs: range) -> dict[str, xr.Variable]:
+    run = np.arange(runs.start, runs.stop, dtype=np.int32)
+    replicate, cell = np.divmod(run, len(labels))
+    numbers = {"run": run, "cell": cell, "replicate": replicate}
+    coords = {name: xr.Variable("run", v, COORDINATES[name].attrs) for name, v in numbers.items()}
+    for axis, levels in labels.items():
+        about = {"long_name": f"level of the sweep's axis {axis}", "units": "1"}
+        coords[axis] = xr.Variable("run", levels.to_numpy()[cell], about)
+    return coords
+
+
+def _rows(files: list[Path]) -> Iterator[pd.DataFrame]:
+    """In blocks that do not depend on the chunks, so that no sum is rounded differently."""
+    with ExitStack() as stack:
+        sources = [stack.enter_context(netCDF4.Dataset(file)) for file in files]
+        n_runs = len(sources[0].dimensions["run"])
+        for first in range(0, n_runs, _ROWS_AT_ONCE):
+            columns: dict[str, Any] = {}
+            for source in sources:
+                columns |= _per_run(source, slice(first, first + _ROWS_AT_ONCE))
+            # A run's status covers its web's; where there is no model, the web's is the run's.
+            names = {"web_status": "status", "web_status_reason": "status_reason"}
+            table = pd.DataFrame(columns)
+            yield (
+                table.drop(columns=list(names))
+                if "status" in table
+                else table.rename(columns=names)
+            )
+
+
+def _per_run(source: netCDF4.Dataset, runs: slice) -> dict[str, Any]:
+    """The variables with one value for each run, or for each state of its web."""
+    source.set_auto_mask(False)
+    columns = {}
+    for name, variable in source.variables.items():
+        if variable.dimensions == ("run",) and "sample_dimension" not in variable.ncattrs():
+            variable.set_var_chunk_cache(1_000_000)
+            values = variable[runs]
+            is_count = values.dtype.kind == "i" and "_FillValue" in variable.ncattrs()
+            columns[name] = (
+                pd.arrays.IntegerArray(values.astype(int), values == -1) if is_count else values
+            )
+        elif variable.dimensions == ("run", "state"):
+            variable.set_var_chunk_cache(1_000_000)
+            for state, values in zip(source["state"][:], variable[runs].T, strict=True):
+                columns[f"{state}_{name}"] = values
+    return columns
+
+
+def _by_species(folder: Path, cells: list[int], n_cells: int, n_runs: int) -> pd.DataFrame:
+    """How often each species survives, in the cells whose replicates share a web."""
+    webs = {
+        web["cell"]: (web["web"], stored_web(web).names)
+        for web in netcdf.records(folder / "webs.nc", cells)
+    }
+    survived = {cell: np.zeros(len(names), int) for cell, (_, names) in webs.items()}
+    n_ok = dict.fromkeys(webs, 0)
+    wanted = (first + cell for first in range(0, n_runs, n_cells) for cell in cells)
+    for run in netcdf.records(folder / "persistent.nc", wanted):
+        if not np.isnan(run["persistence"]):
+            n_ok[run["cell"]] += 1
+            survived[run["cell"]][run["initial_index"]] += 1
+    rows = [
+        (cell, web, i, name, n_ok[cell], *wilson(survived[cell][i], n_ok[cell])[:3])
+        for cell, (web, names) in webs.items()
+        for i, name in enumerate(names)
+    ]
+    return pd.DataFrame(rows, columns=_SPECIES)

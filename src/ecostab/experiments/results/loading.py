@@ -1,0 +1,116 @@
+"""Stored results, in a notebook: a whole experiment, or any one of its runs in full."""
+
+import json
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ecostab.base.errors import InputError
+from ecostab.base.files import PathLike
+from ecostab.base.variables import OK
+from ecostab.experiments.catalogue import STAGES
+from ecostab.experiments.seeds import stream
+from ecostab.experiments.stages.simulate import run_one
+from ecostab.io.store import netcdf
+from ecostab.io.store.ragged import stored_web
+from ecostab.models.common.model import Simulation
+from ecostab.models.registry import model_from
+from ecostab.models.simulation import as_dataset, sampling_times
+
+
+def load_results(folder: PathLike, species: bool = False) -> xr.Dataset:
+    """An experiment's values, with a dimension for each axis of its sweep, and for the replicates.
+
+    `folder` is such as ``results/experiments/mine``. Where the experiment names several webs, they
+    are a dimension too. With `species`, the simulate stage's values for each species come as well,
+    padded with NaN. ``run`` is each run's number, for `rebuild_run`.
+    """
+    config = netcdf.config_of(_webs_file(folder))
+    values: dict[str, xr.Variable] = {}
+    for file in (Path(folder, stage.file) for stage in STAGES.values()):
+        if file.exists():
+            with netcdf.opened(file) as stored:
+                values |= _by_run(stored, with_species=species and file.name == "runs.nc")
+                attrs = stored.attrs
+    for name in ("status", "status_reason"):
+        values.setdefault(name, values.pop(f"web_{name}"))
+
+    axes, n_cells = list(config["labels"][0]), len(config["labels"])
+    place = pd.DataFrame({name: values.pop(name).values for name in [*axes, "replicate"]})
+    if place[:n_cells].duplicated().any():
+        web = values["web"].values.astype(object)
+        web[:] = [name.removeprefix("niche like ") for name in web]
+        place.insert(len(axes), "web", web)
+        values["web_identity"] = values.pop("web")
+    codes, levels = zip(*(pd.factorize(place[name]) for name in place), strict=True)
+    position = np.full([len(each) for each in levels], -1)
+    position[codes] = np.arange(len(place))
+    where = xr.Variable(list(place), position)
+    dataset = xr.Dataset(
+        {name: each.isel(run=where) for name, each in values.items()},
+        {name: np.asarray(each) for name, each in zip(place, levels, strict=True)},
+        attrs,
+    )
+    return dataset if (position >= 0).all() else dataset.where(xr.DataArray(where >= 0))
+
+
+def _by_run(stored: xr.Dataset, with_species: bool) -> dict[str, xr.Variable]:
+    values = {}
+    for name, each in stored.variables.items():
+        if each.dims == ("run",) and "sample_dimension" not in each.attrs:
+            values[str(name)] = xr.Variable("run", each.values, each.attrs)
+        elif each.dims == ("run", "state"):
+            for state, column in zip(stored["state"].values, each.values.T, strict=True):
+                values[f"{state}_{name}"] = xr.Variable("run", column, each.attrs)
+        elif with_species and each.dims == ("species",):
+            counts = stored["species_count"].values
+            padded = np.full((len(counts), counts.max()), np.nan)
+            padded[np.arange(counts.max()) < counts[:, None]] = each.values
+            values[str(name)] = xr.Variable(("run", "species"), padded, each.attrs)
+    return values
+
+
+def rebuild_run(folder: PathLike, run: int, times: ArrayLike | None = None) -> xr.Dataset:
+    """One run of a stored experiment, made again as `simulate` returns it, with its trajectory.
+
+    By default that is sampled at 1,001 times. The web, the settings and the seed all come from the
+    stored files. If the run does not end as the stored one did, a warning says so.
+    """
+    config = netcdf.config_of(_webs_file(folder))
+    n_runs = len(config["cells"]) * config["experiment"]["replicates"]
+    if np.ndim(run) or np.asarray(run).dtype.kind not in "iuf" or run not in range(n_runs):
+        raise InputError(f"is {run!r}. Give a number from 0 to {n_runs - 1}.", "run")
+    stored = next(netcdf.records(_webs_file(folder), [int(run)]))
+    cell = config["cells"][stored["cell"]]
+    if not cell["model"]:
+        raise InputError("has no model, and so no runs. Give another experiment.", str(folder))
+    if stored["web_status"] != OK:
+        raise InputError(
+            f"has no web ({stored['web_status_reason']}). Choose another.", f"run {run}"
+        )
+    model, simulation = model_from(cell["model"]), Simulation(**cell["simulation"])
+    if times is None:
+        times = np.linspace(0, simulation.t_end, 1001)
+        times = np.unique(times.round()) if model.is_map else times
+    streams = partial(stream, config["seed"], stored["web"], stored["replicate"])
+    record = run_one(stored, model, simulation, streams, sampling_times(times, simulation.t_end))
+    rebuilt = as_dataset(stored_web(stored), model, record)
+    before = next(netcdf.records(Path(folder, "runs.nc"), [int(run)]))
+    if not np.array_equal(rebuilt["final_abundance"], before["final_abundance"], equal_nan=True):
+        message = (
+            f"Run {run} ended otherwise than the stored one: the code or the processor differs."
+        )
+        warnings.warn(message, stacklevel=2)
+    return rebuilt.assign_attrs(run=int(run), labels=json.dumps(config["labels"][stored["cell"]]))
+
+
+def _webs_file(folder: PathLike) -> Path:
+    if not (path := Path(folder, "webs.nc")).exists():
+        problem = "holds no experiment. Give a folder such as results/experiments/<name>."
+        raise InputError(problem, str(folder))
+    return path

@@ -1,0 +1,108 @@
+"""The stability stage on one file, for the command line."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Mask
+from ecostab.base.errors import InputError, suggest
+from ecostab.base.variables import Record, reasons_text
+from ecostab.experiments.stages.stability import Stability, subject_of
+from ecostab.io.users.measured import detritus_by_name, read_field_table, read_matrix
+from ecostab.io.users.tables.spreadsheet import has_sheets
+from ecostab.models.energy_flux.model import EnergyFlux
+from ecostab.stability.indicators import INDICATORS, Subject, assess, case_of
+
+
+class Report(NamedTuple):
+    about: dict[str, Any]
+    values: Record  # None where `missing` has the indicator
+    missing: dict[str, str]
+
+    def heading(self) -> list[str]:
+        about = self.about
+        settings = ", ".join(f"{k} {v}" for k, v in about["settings"].items() if v is not None)
+        return [
+            f"{about['file']}: {about['n_groups']} groups, {about['equilibrium']}.",
+            f"Diagonals that s does not scale: {', '.join(about['fixed']) or 'none'}.",
+            f"Settings: {settings}.",
+        ]
+
+    def footnotes(self) -> list[str]:
+        lines = [f"\nMissing: {reasons_text(self.missing)}."] if self.missing else []
+        if any(name.endswith("_witness") for name in self.values):
+            lines.append("\nThe witnesses themselves are in the output of --json.")
+        return lines
+
+
+def stability_report(
+    path: Path,
+    question: dict[str, Any],
+    model: dict[str, Any],
+    fixed: list[str] | None,
+    sheet: str | None = None,
+) -> Report:
+    has_frame = question["amplification"] is not None or question["timescale"] is not None
+    unasked = set() if has_frame or question["eps"] else {"robust_strength", "robustness_margin"}
+    if not question["eps"] or question["uncertainty"] == "relative":
+        unasked.add("pseudospectral_abscissa")
+    settings = Stability(
+        **question, indicators=[name for name in INDICATORS if name not in unasked]
+    )
+    if path.name in ("groups.csv", "links.csv"):
+        path = path.parent
+
+    if path.is_dir() or (sheet is None and has_sheets(path, {"groups", "links"})):
+        if fixed:
+            raise InputError(
+                "is for a matrix. A field table's `kind` says what is fixed.", "--fixed"
+            )
+        table, flux = read_field_table(path), EnergyFlux(**model)
+        matrix = flux.community_matrix(table)
+        limitation = flux.full_self_limitation(table)
+        subject = subject_of(
+            matrix, limitation, table.biomass, table.names, case_of(matrix), settings
+        )
+        question = question | {"self_limitation": flux.self_limitation, "detritus": flux.detritus}
+    else:
+        matrix, labels = read_matrix(path, sheet)
+        if model or settings.scaling != "absolute":
+            problem = (
+                "is a matrix, but --self-limitation, --detritus and --scaling need a field table."
+            )
+            raise InputError(f"{problem} Leave them out.", str(path))
+        names = labels or [str(row + 1) for row in range(len(matrix))]
+        is_fixed = _chosen(names, fixed) if fixed else detritus_by_name(names)
+        subject = Subject.of_matrix(matrix, is_fixed, names)
+
+    found, missing = assess(subject, settings)
+    variables = {
+        k: v for name in settings.indicators for k, v in INDICATORS[name].variables.items()
+    }
+    if not has_frame:
+        del variables["mt_stable"]
+    values = {name: found.get(name) for name in variables}
+    size = len(subject.names)
+    for name in values:
+        if variables[name].dims and values[name] is not None:
+            values[name] = np.reshape(found[name], (size, size))
+    about = {
+        "file": str(path),
+        "n_groups": size,
+        "groups": subject.names,
+        "fixed": [
+            name for name, lives in zip(subject.names, subject.is_living, strict=True) if not lives
+        ],
+        "settings": question,
+        "equilibrium": subject.case,
+    }
+    return Report(about, values, missing)
+
+
+def _chosen(names: list[str], fixed: list[str]) -> Mask:
+    rows = {str(row + 1): row for row in range(len(names))} | {n: i for i, n in enumerate(names)}
+    for name in fixed:
+        if name not in rows:
+            raise InputError(f"{name!r} is not in the matrix. {suggest(name, names)}", "--fixed")
+    return np.isin(np.arange(len(names)), [rows[name] for name in fixed])

@@ -1,0 +1,27 @@
+"""Where an experiment's webs come from. Read `kinds` first."""
+
+from typing import Any
+
+from ecostab.base.settings import chosen
+from ecostab.experiments.sources.drawn import Generated, OfModel
+from ecostab.experiments.sources.kinds import WebSource
+from ecostab.experiments.sources.own import Given, OwnFile, OwnTable
+from ecostab.experiments.sources.published import Empirical, Soil
+
+SOURCES: dict[str, type[WebSource]] = {
+    "niche": Generated,
+    "cascade": Generated,
+    "random": Generated,
+    "empirical": Empirical,
+    "soil": Soil,
+    "field_table": OwnTable,
+    "file": OwnFile,
+    "given": Given,
+    "model": OfModel,
+}
+
+
+def web_source(values: Any) -> WebSource:
+    if isinstance(values, dict) and "path" in values:
+        values = {"source": "file"} | values
+    return chosen(values, "source", SOURCES)(**values)

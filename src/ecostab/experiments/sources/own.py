@@ -1,0 +1,147 @@
+"""Webs that the user supplies."""
+
+import hashlib
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from ecostab.base.errors import InputError
+from ecostab.base.settings import Matrix
+from ecostab.experiments.sources.kinds import Observed, Retrieved, WebSource
+from ecostab.io.store.ragged import web_record
+from ecostab.io.users.measured import read_field_table
+from ecostab.io.users.webs.reading import ReadingOptions, Text
+from ecostab.io.users.webs.web_files import Reading, reading_of
+from ecostab.webs.field_table import FieldTable
+from ecostab.webs.food_web import FoodWeb
+
+
+class _InFiles(ReadingOptions, WebSource):
+    source: Literal["file"] = "file"
+    """Always `file`, which may be left out."""
+    path: Annotated[list[str], BeforeValidator(lambda given: _paths(given)), Field(min_length=1)]
+    """A file or cheddar folder, a pattern such as `webs/*.csv`, or a list of either."""
+    name: Text | None = None
+    """What to call the web in the results. Null is its file's name."""
+    checksum: str = ""
+    """Filled in from the web, so that an edit to it reruns the experiment."""
+
+    @model_validator(mode="after")
+    def _told_apart(self) -> Self:
+        if len({self.name or Path(path).name for path in self.path}) < len(self.path):
+            raise InputError("has two webs of one name. Rename a file, and give no `name`.", "path")
+        return self
+
+    @property
+    def identity(self) -> str:
+        return self.name or Path(self.path[0]).name
+
+    @property
+    def reading(self) -> Reading:
+        options = ReadingOptions(**{key: getattr(self, key) for key in ReadingOptions.model_fields})
+        return _reading(self.path[0], options, _state_of(Path(self.path[0])))
+
+    def each(self) -> list[Self]:
+        singles = [self.model_copy(update={"path": [path]}) for path in self.path]
+        return [one.model_copy(update={"checksum": _checksum(one.reading.web)}) for one in singles]
+
+    def original(self, retrieved: Retrieved) -> FoodWeb:
+        return self.reading.web
+
+
+class OwnFile(Observed, _InFiles):
+    """Your own web, in any format that `read_web` takes."""
+
+    @property
+    def fixed_size(self) -> int | None:
+        return None if self.lumped or self.niche_counterpart else self.reading.web.n_species
+
+
+class OwnTable(WebSource):
+    """Your own field table."""
+
+    source: Literal["field_table"]
+    """Always `field_table`."""
+    path: str
+    """The folder with groups.csv and links.csv, or a workbook with those two sheets."""
+    checksum: str = ""
+    """Filled in from the table, so that an edit to it reruns the experiment."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_checksum(cls, values: dict[str, Any]) -> dict[str, Any]:
+        if not isinstance(values.get("path"), str):
+            return values
+        try:
+            return values | {"checksum": _checksum(read_field_table(values["path"]))}
+        except InputError as error:
+            raise InputError(str(error), "path") from None
+
+    @property
+    def identity(self) -> str:
+        return Path(self.path).resolve().name
+
+    @property
+    def yields(self) -> type[FoodWeb]:
+        return FieldTable
+
+    def original(self, retrieved: Retrieved) -> FoodWeb:
+        return read_field_table(self.path)
+
+
+class Given(WebSource):
+    """A web written out in the config."""
+
+    source: Literal["given"]
+    """Always `given`."""
+    adjacency: Matrix
+    """[i, j] is 1 where j eats i."""
+    names: list[str] | None = None
+    """The species' names."""
+
+    @model_validator(mode="after")
+    def _is_a_web(self) -> Self:
+        FoodWeb(self.adjacency, self.names)
+        return self
+
+    @property
+    def identity(self) -> str:
+        return f"given {hashlib.sha256((self.adjacency > 0).tobytes()).hexdigest()[:8]}"
+
+    @property
+    def fixed_size(self) -> int:
+        return len(self.adjacency)
+
+    def original(self, retrieved: Retrieved) -> FoodWeb:
+        return FoodWeb(self.adjacency, self.names)
+
+
+def _paths(given: Any) -> Any:
+    patterns = [given] if isinstance(given, str) else given
+    if not isinstance(patterns, list) or not all(isinstance(each, str) for each in patterns):
+        return given
+    paths: list[str] = []
+    for pattern in (Path(each).expanduser() for each in patterns):
+        below_root = str(pattern).removeprefix(pattern.anchor)
+        found = [] if pattern.exists() else sorted(Path(pattern.anchor).glob(below_root))
+        paths += map(str, found or [pattern])
+    return paths
+
+
+@lru_cache(maxsize=64)
+def _reading(path: str, options: ReadingOptions, state: object) -> Reading:
+    """Each cell of a sweep asks for the same file."""
+    return reading_of(path, options)
+
+
+def _state_of(path: Path) -> object:
+    files = [file for file in (path, *path.glob("*")) if file.is_file()]
+    return tuple((file.resolve(), file.stat().st_mtime_ns, file.stat().st_size) for file in files)
+
+
+def _checksum(web: FoodWeb) -> str:
+    content = repr({name: np.asarray(value).tolist() for name, value in web_record(web).items()})
+    return hashlib.sha256(content.encode()).hexdigest()[:16]

@@ -1,0 +1,48 @@
+"""Before the stages: the empirical webs, from their sources."""
+
+import xarray as xr
+
+from ecostab.base.variables import Record, text
+from ecostab.experiments.sources.kinds import Retrieved
+from ecostab.io.published import empirical, soil
+from ecostab.io.published.retrieval import Supply, Unavailable, sources
+from ecostab.io.store.ragged import (
+    MEASURED_VARIABLES,
+    WEB_VARIABLES,
+    pack,
+    stored_web,
+    unpack,
+    web_record,
+)
+
+VARIABLES = {
+    "web": text("the web's name"),
+    "file": text("its source file"),
+    "address": text("where that file is published"),
+    "credit": text("whose data it holds"),
+    "missing": text("why the file could not be had; empty if it could"),
+    **WEB_VARIABLES,
+    **MEASURED_VARIABLES,
+}
+
+
+def retrieve(supply: Supply) -> xr.Dataset:
+    """Every empirical web, unlumped, or the reason why it cannot be had."""
+    records: list[Record] = []
+    for file, convert in (empirical.CONVERTERS | soil.CONVERTERS).items():
+        source = sources()[file]
+        about = {"file": file, "address": source.address(), "credit": source.contents}
+        try:
+            webs = convert(supply.fetch(source))
+            records += [about | {"web": name} | web_record(web) for name, web in webs.items()]
+        except Unavailable as reason:
+            names = [name for name, its in (empirical.FILES | soil.FILES).items() if its == file]
+            records += [about | {"web": name, "missing": str(reason)} for name in names]
+    return pack(records, VARIABLES)
+
+
+def retrieved_webs(dataset: xr.Dataset) -> Retrieved:
+    return {
+        row["web"]: f"{row['file']}: {row['missing']}" if row["missing"] else stored_web(row)
+        for row in unpack(dataset)
+    }

@@ -1,0 +1,1 @@
+"""Empirical webs from their published sources. Read `retrieval` first."""

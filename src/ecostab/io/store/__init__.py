@@ -1,0 +1,1 @@
+"""Results on disk. Read `ragged` first for their layout, then `netcdf`."""

@@ -1,0 +1,183 @@
+"""NetCDF files that say which format they are in and how they were made."""
+
+import json
+import math
+import platform
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib.metadata import version
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import xarray as xr
+
+from ecostab.base import VERSION
+from ecostab.base.errors import InputError
+from ecostab.base.files import PathLike, whole_file
+from ecostab.base.variables import Record
+from ecostab.io.store.ragged import RAGGED, span_of, unpack
+
+FORMAT_VERSION = 1
+
+_STAMP = {"Conventions": "CF-1.8", "format_version": FORMAT_VERSION}
+_RUNS_AT_ONCE = 250
+_LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "snakemake")
+
+
+class NewerFormat(InputError):
+    """A later release wrote the file."""
+
+
+def provenance(config: Mapping[str, Any], seed: int, code: str) -> dict[str, Any]:
+    versions = {"ecostab": VERSION, "python": platform.python_version()}
+    versions |= {library: version(library) for library in _LIBRARIES}
+    return {
+        "config": json.dumps(config),
+        "seed": seed,
+        "versions": json.dumps(versions),
+        "code_fingerprint": code,
+    }
+
+
+def save(dataset: xr.Dataset, path: PathLike, origin: Mapping[str, Any]) -> None:
+    stamped = dataset.assign_attrs(_STAMP, **origin)
+    encoding = {
+        name: variable.encoding | {"zlib": True, "complevel": 1}
+        for name, variable in stamped.data_vars.items()
+        if variable.dtype.kind in "fi" and variable.size > 1000
+    }
+    with _written(path) as scratch:
+        stamped.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+
+
+@contextmanager
+def _written(path: PathLike) -> Iterator[Path]:
+    with whole_file(path) as scratch:
+        try:
+            yield scratch
+        except RuntimeError as error:  # which is all that HDF5 says of a full disk
+            raise OSError(f"{error}; the disk may be full") from None
+
+
+@contextmanager
+def _reading(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        cause = getattr(error, "strerror", error)
+        remedy = "Delete it and run again." if Path(path).exists() else "Check the path."
+        raise InputError(f"cannot be read as NetCDF ({cause}). {remedy}", str(path)) from None
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[xr.Dataset]:
+    """A file of ours whose values are read as they are asked for."""
+    with _reading(path), xr.open_dataset(path, engine="netcdf4", cache=False) as dataset:
+        _check_format(dataset.attrs.get("format_version"), str(path))
+        yield dataset
+
+
+def _check_format(found: int | None, path: str) -> None:
+    if found is None:
+        raise InputError("has no format version. Give a file that ecostab wrote.", path)
+    if found > FORMAT_VERSION:
+        problem = f"is in format {found}, newer than this release's {FORMAT_VERSION}."
+        raise NewerFormat(f"{problem} Upgrade ecostab.", path)
+
+
+def load(path: PathLike) -> xr.Dataset:
+    """The whole file, in memory: an open handle would hold an HDF5 lock."""
+    with opened(path) as dataset:
+        return dataset.load()
+
+
+def config_of(path: PathLike) -> dict[str, Any]:
+    with opened(path) as dataset:
+        return json.loads(dataset.attrs["config"])
+
+
+def records(path: PathLike, runs: Iterable[int]) -> Iterator[Record]:
+    """These runs of an experiment's file, which ascend, with only a few in memory at a time."""
+    for _, block in groupby(runs, lambda run: run // _RUNS_AT_ONCE):
+        wanted = list(block)
+        with opened(path) as dataset:
+            part = span_of(dataset, wanted[0], wanted[-1] + 1).load()
+        read = list(unpack(part))
+        yield from (read[run - wanted[0]] for run in wanted)
+
+
+def concatenate(
+    chunks: Sequence[PathLike],
+    path: PathLike,
+    labels: Callable[[range], dict[str, xr.Variable]],
+    origin: Mapping[str, Any],
+) -> None:
+    """Join files end to end along their runs, one in memory at a time, and label the runs."""
+    sizes: dict[str, int] = {}
+    for chunk in chunks:
+        with _raw(chunk) as source:
+            for name, dim in source.dimensions.items():
+                before = sizes.get(name, 0)
+                sizes[name] = before + dim.size if _is_joined(name) else max(before, dim.size)
+
+    with _written(path) as scratch, netCDF4.Dataset(scratch, "w") as target:
+        coordinates = " ".join(name for name in labels(range(1)) if name != "run")
+        target.setncatts({**_STAMP, **origin, "coordinates": coordinates})
+        for name, size in sizes.items():
+            target.createDimension(name, size)
+        offsets = dict.fromkeys(sizes, 0)
+        for chunk in chunks:
+            with _raw(chunk) as source:
+                pieces = {
+                    name: xr.Variable(each.dimensions, each[:], each.__dict__)
+                    for name, each in source.variables.items()
+                }
+                lengths = {name: dim.size for name, dim in source.dimensions.items()}
+            runs = range(offsets["run"], offsets["run"] + lengths["run"])
+            for name, piece in (labels(runs) | pieces).items():
+                _append(name, piece, target, offsets)
+            for name in filter(_is_joined, lengths):
+                offsets[name] += lengths[name]
+
+
+@contextmanager
+def _raw(path: PathLike) -> Iterator[netCDF4.Dataset]:
+    with _reading(path), netCDF4.Dataset(path) as source:
+        _check_format(source.__dict__.get("format_version"), str(path))
+        source.set_auto_mask(False)
+        yield source
+
+
+def _is_joined(dim: str) -> bool:
+    return dim == "run" or dim in RAGGED
+
+
+def _append(
+    name: str, piece: xr.Variable, target: netCDF4.Dataset, offsets: dict[str, int]
+) -> None:
+    is_text = piece.dtype.kind in "OU"
+    if name not in target.variables:
+        attrs, sizes = (
+            dict(piece.attrs),
+            [max(len(target.dimensions[str(d)]), 1) for d in piece.dims],
+        )
+        # Small blocks, so that neither writing nor reading a few runs unpacks the whole.
+        block = [min(sizes[0], max(1, 50_000 // math.prod(sizes[1:]))), *sizes[1:]]
+        created = target.createVariable(
+            name,
+            str if is_text else piece.dtype,
+            tuple(map(str, piece.dims)),
+            fill_value=attrs.pop("_FillValue", None),
+            zlib=not is_text,
+            complevel=1,
+            chunksizes=block,
+            chunk_cache=1_000_000,
+        )
+        created.setncatts(attrs)
+        if "sample_dimension" in attrs:  # a chunk that lacks this dimension has no entries
+            created[:] = 0
+    if piece.size:
+        place = tuple(slice(offsets[str(d)], offsets[str(d)] + n) for d, n in piece.sizes.items())
+        target.variables[name][place] = piece.values.astype(object) if is_text else piece.values

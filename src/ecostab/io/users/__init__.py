@@ -1,0 +1,1 @@
+"""Files as people save them. Read `text` first, then `webs/web_files`."""

@@ -1,0 +1,55 @@
+"""Config files as people type them."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ecostab.base.errors import InputError
+from ecostab.base.files import PathLike
+from ecostab.io.users.text import decode, read_bytes
+
+
+class _NoRepeats(yaml.SafeLoader):
+    """YAML's own readers keep the last of two equal keys, and say nothing."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+                if key.value in seen:
+                    problem = f"the key {key.value!r} is there twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+    def flatten_mapping(self, node: Any) -> None:
+        """A merged key may be overridden, and so is no repeat when the mapping is used again."""
+        super().flatten_mapping(node)
+        node.value = list({repr(key.value): (key, value) for key, value in node.value}.values())
+
+
+def read_config(path: PathLike) -> dict[str, Any]:
+    name = os.path.relpath(path)
+    text, guessed = decode(read_bytes(Path(name)), name)
+    if guessed:
+        warnings.warn(f"{name} is not UTF-8, and was read as Windows-1252.", stacklevel=2)
+    try:
+        config = yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _NoRepeats)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        remedy = (
+            "Indent with spaces, and not with tabs."
+            if "'\\t'" in str(error.problem)
+            else "Mend that line, or the one before it."
+        )
+        raise InputError(f"is not sound YAML: {error.problem}. {remedy}", name + line) from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(
+            f"is not sound YAML: {str(error).splitlines()[0]}. Mend it.", name
+        ) from None
+    if not isinstance(config, dict):
+        raise InputError("holds no settings. Begin it with `experiments:` or `papers:`.", name)
+    return config

@@ -1,0 +1,1 @@
+"""Finding a table in a text file or a workbook. Read `table` first."""

@@ -1,0 +1,90 @@
+"""The limits on what is read, and the one place where a user's bytes become text."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from ecostab.base.errors import InputError
+from ecostab.base.formulas import unguarded
+
+MAX_SPECIES = 5000
+MAX_BYTES = 100_000_000
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def check_species(count: int, path: str) -> None:
+    if count > MAX_SPECIES:
+        problem = f"has more than {MAX_SPECIES:,} species, which is the limit."
+        raise InputError(f"{problem} Check that it is a web, or give a part of it.", path)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            raise InputError("is not an ordinary file. Save its content to one.", str(path))
+        if path.stat().st_size > MAX_BYTES:
+            problem = f"is over the limit of {MAX_BYTES // 10**6} MB. Is it the right file?"
+            raise InputError(problem, str(path))
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.", str(path)) from None
+
+
+def decode(raw: bytes, path: str, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text with plain line ends, and a note if its encoding had to be guessed."""
+    notes, chosen = [], encoding or _marked_encoding(raw) or "utf-8"
+    try:
+        text = raw.decode(chosen)
+    except LookupError:
+        raise InputError(f"{encoding!r} is unknown. Give one such as cp1250.", "encoding") from None
+    except UnicodeError:
+        if encoding or chosen != "utf-8":
+            raise InputError(f"is not text in {chosen}. Save it as UTF-8.", path) from None
+        # With Windows-1252 for all, a name would differ from itself in the lines that are UTF-8.
+        for number, line in enumerate(lines := raw.split(b"\n"), 1):
+            if not _is_utf8(line) and any(
+                _is_utf8(other) and not other.isascii() for other in lines
+            ):
+                problem = "is not UTF-8, though other lines are. Retype it, or give `encoding`."
+                raise InputError(problem, f"{path}, line {number}") from None
+            if not _is_utf8(line):
+                break
+        text = raw.decode("cp1252", "replace")  # Excel's; a wrong guess can only garble a name
+        notes = [
+            "The file is not UTF-8, and was read as Windows-1252. If names look wrong, give "
+            "`encoding`."
+        ]
+    if "\0" in text:
+        raise InputError("is not a text file. Save it as CSV or xlsx.", path)
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), notes
+
+
+def _is_utf8(line: bytes) -> bool:
+    return line.decode("utf-8", "ignore").encode() == line
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):  # with no mark, the zeros tell
+        if (high := raw[start:200:2]) and high.count(0) > 0.7 * len(high):
+            return encoding
+    return None
+
+
+def tidy(cell: str) -> str:
+    """Without stray or invisible spaces, and with each accent written one way."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", re.sub("[\u200b\u2060\ufeff]", "", cell))
+    cell = " ".join(cell.split())
+    if not cell.isprintable():  # terminal colours and other control codes
+        cell = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]", "", cell)
+    return unguarded(cell) if cell.startswith("'") else cell

@@ -1,0 +1,84 @@
+"""What the readers of webs share: their options, and links as a file gives them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from ecostab.base.arrays import Floats
+from ecostab.base.settings import Settings
+from ecostab.io.users.text import check_species
+
+Orientation = Literal["resource-first", "consumer-first"]
+Text = Annotated[str, Field(coerce_numbers_to_str=True)]
+
+
+def _as_list(given: Any) -> Any:
+    return [given] if isinstance(given, str | int) else given
+
+
+def _two(given: Any) -> Any:
+    return re.split("[,:]", given) if isinstance(given, str) else given
+
+
+class ReadingOptions(Settings):
+    """How to read a file that does not say enough for itself."""
+
+    orientation: Orientation | None = None
+    """What the rows of a matrix, or the first column of a list, are. Null asks the headers."""
+    sheet: Text | None = None
+    """The sheet of a workbook that has several."""
+    columns: Annotated[tuple[Text, Text], BeforeValidator(_two)] | None = None
+    """The two columns of an edge list, by header or by letter, as in `A:B`."""
+    layout: Literal["edges", "matrix"] | None = None
+    """For a small table of numbers that could be either."""
+    header: bool | None = None
+    """Whether an edge list begins with a header, where that cannot be told."""
+    labels: Literal["name", "position"] | None = None
+    """How a matrix's rows are matched with its columns, where their labels disagree."""
+    drop: Annotated[tuple[Text, ...], BeforeValidator(_as_list)] = ()
+    """Nodes that are no species, such as `Respiration`."""
+    encoding: str | None = None
+    """The text's encoding, if it is neither Unicode nor Windows-1252."""
+
+
+class Links(NamedTuple):
+    names: list[str] | None
+    matrix: Floats  # [first, second], in the file's own order
+    told: tuple[Orientation, str] | None  # the direction and what tells it, if the file does
+    shape: str  # the kind of file, and what comes first in it, such as "a matrix: its rows"
+
+
+def matrix_of(
+    size: int, links: Sequence[tuple[int, int, float]], path: str, notes: list[str]
+) -> Floats:
+    """A link that is listed twice counts once, with the greater weight."""
+    check_species(size, path)
+    first, second, weight = np.reshape(links, (-1, 3)).T
+    matrix = np.zeros((size, size))
+    np.maximum.at(matrix, (first.astype(int), second.astype(int)), weight)
+    if n_zeros := int((weight == 0).sum()):
+        notes.append(f"Entries with the weight 0 are no links: {n_zeros}.")
+    if n_repeats := len(links) - n_zeros - int(np.count_nonzero(matrix)):
+        notes.append(f"Entries that repeat a link count once: {n_repeats}.")
+    return matrix
+
+
+def distinct(names: list[str], ids: Iterable[object], notes: list[str]) -> list[str]:
+    """Where a file keeps nodes apart by their ids, those that share a name get their id too."""
+    counts = Counter(names)
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        notes.append(f"Names that are used twice have their ids added: {listed(repeated)}.")
+    return [f"{n} ({i})" if counts[n] > 1 else n for n, i in zip(names, ids, strict=True)]
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """
+    >>> listed(["a", "b", "c"], 2), listed([])
+    ('a, b and 1 more', 'none')
+    """
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest or "none"

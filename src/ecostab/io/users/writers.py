@@ -1,0 +1,78 @@
+"""Writing a web as CSV, GraphML or Pajek."""
+
+import csv
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from ecostab.base.errors import InputError
+from ecostab.base.files import PathLike, whole_file
+from ecostab.base.formulas import guarded
+from ecostab.webs.food_web import FoodWeb
+
+
+def write_web(web: FoodWeb, path: PathLike, layout: str = "matrix") -> None:
+    """In the format of the suffix: .csv, .graphml, or .net or .paj for Pajek.
+
+    Links run from resource to consumer. The `layout` of a CSV file is "matrix", which keeps the
+    species' order, or "edges".
+    """
+    writers = {".csv": _edges if layout == "edges" else _matrix, ".graphml": _graphml}
+    writers |= dict.fromkeys([".net", ".paj"], _pajek)
+    if not isinstance(web, FoodWeb):
+        raise InputError("is not a FoodWeb. Give the web first, and then the path.", "web")
+    if layout not in ("matrix", "edges"):
+        raise InputError(f"is {layout!r}. Give 'matrix' or 'edges'.", "layout")
+    write: Callable[[FoodWeb, Path], None] | None = writers.get(Path(path).suffix.lower())
+    if write is None:
+        raise InputError(f"has no known suffix. Use one of: {', '.join(writers)}.", str(path))
+    with whole_file(path) as scratch:
+        write(web, scratch)
+
+
+def _number(weight: float) -> str:
+    return repr(float(weight)).removesuffix(".0")
+
+
+def _links(web: FoodWeb) -> list[tuple[int, int, float]]:
+    return list(zip(*np.nonzero(web.adjacency), web.weights[web.adjacency].tolist(), strict=True))
+
+
+def _rows(rows: list[list[str]], path: Path) -> None:
+    # Without the mark, Excel takes UTF-8 for a code page.
+    is_ascii = all(cell.isascii() for row in rows for cell in row)
+    with path.open("w", encoding="ascii" if is_ascii else "utf-8-sig", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def _matrix(web: FoodWeb, path: Path) -> None:
+    names = list(map(guarded, web.names))
+    body = [[name, *map(_number, row)] for name, row in zip(names, web.weights, strict=True)]
+    _rows([["resource \\ consumer", *names], *body], path)
+
+
+def _edges(web: FoodWeb, path: Path) -> None:
+    """A species with no link gets a link to itself of weight 0, which is none."""
+    names = list(map(guarded, web.names))
+    unlinked = np.flatnonzero(~(web.adjacency.any(axis=0) | web.adjacency.any(axis=1)))
+    links = _links(web) + [(int(i), int(i), 0.0) for i in unlinked]
+    width = 2 if all(weight == 1 for *_, weight in links) else 3
+    body = [[names[i], names[j], _number(weight)] for i, j, weight in links]
+    _rows([row[:width] for row in [["resource", "consumer", "weight"], *body]], path)
+
+
+def _graphml(web: FoodWeb, path: Path) -> None:
+    import networkx
+
+    graph, names = web.to_networkx(), web.names
+    graph.add_weighted_edges_from((names[i], names[j], weight) for i, j, weight in _links(web))
+    networkx.write_graphml(graph, path)
+
+
+def _pajek(web: FoodWeb, path: Path) -> None:
+    names = [re.sub(r'["\n\r]|&(?=#)', lambda c: f"&#{ord(c[0])};", name) for name in web.names]
+    lines = [f"*Vertices {web.n_species}", *(f'{i} "{name}"' for i, name in enumerate(names, 1))]
+    lines += ["*Arcs", *(f"{i + 1} {j + 1} {_number(weight)}" for i, j, weight in _links(web))]
+    path.write_text("\n".join([*lines, ""]), "utf-8")

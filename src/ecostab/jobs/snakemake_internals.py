@@ -1,0 +1,84 @@
+"""Everything that leans on a private part of Snakemake, each with its reason and a plain fallback.
+
+A fallback changes no result. ECOSTAB_PLAIN=1 takes them all, and each is taken by itself where a
+release of Snakemake lacks what it leans on. `workflow` is the Snakefile's object of that name.
+"""
+
+import re
+import shutil
+import sys
+from functools import reduce
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ecostab.base import PLAIN
+
+SCRIPT_MODULE = "snakemake.script"  # which every job imports. If it is gone, none is loaded ahead
+
+
+def _private(owner: Any, path: str, fallback: Any) -> Any:
+    try:
+        return fallback if PLAIN else reduce(getattr, path.split("."), owner)
+    except AttributeError:
+        return fallback
+
+
+def is_main(workflow: Any) -> bool:
+    """A cluster's jobs read the Snakefile too, and must leave triggers and locks alone."""
+    return _private(workflow, "is_main_process", "--target-jobs" not in sys.argv)
+
+
+def may_start_warm(workflow: Any) -> bool:
+    """Whether jobs run here, as scripts that a fork can run again. Else each starts by itself."""
+    return _private(workflow, "local_exec", False)
+
+
+def config_files(workflow: Any) -> list[Any]:
+    """For messages, and for the checks that Snakemake's own reader lacks."""
+    return list(_private(workflow, "configfiles", []))
+
+
+def targets(workflow: Any) -> list[str]:
+    """For the closing message, which otherwise speaks of all that has been made."""
+    return list(_private(workflow, "dag_settings.targets", None) or ["all"])
+
+
+def stop_polling(workflow: Any) -> None:
+    """Lift Snakemake's default limit on jobs a second, which no run here comes near.
+
+    Under a limit it starts one more polling loop for each job that ends. A hundred take half a
+    core. The fallback leaves the limit.
+    """
+    limiter = _private(workflow, "scheduler.job_rate_limiter", None)
+    if (_private(limiter, "max_jobs", 0), _private(limiter, "timespan", 0)) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
+def forget_killed_runs() -> None:
+    """Remove their locks and marks. Without this, Snakemake asks for `--unlock` after a kill."""
+    for name in () if PLAIN else ("locks", "incomplete"):
+        shutil.rmtree(Path(".snakemake", name), ignore_errors=True)
+
+
+class Said(NamedTuple):
+    """What a line of Snakemake's log tells of its progress."""
+
+    n_done: int | None = None
+    n_jobs: int | None = None
+    rule: str = ""
+    ends_a_step: bool = False  # after the last such line comes the closing message
+
+
+def said_in(line: str) -> Said:
+    """For a progress bar. From lines that tell nothing, the bar stands still and all are shown.
+
+    >>> said_in("3 of 8 steps (38%) done").n_jobs, said_in("localrule all:").rule
+    (8, 'all')
+    """
+    if PLAIN:
+        return Said()
+    if found := re.match(r"(\d+) of (\d+) steps|total +(\d+)", line):
+        return Said(int(found[1] or 0), int(found[2] or found[3]), ends_a_step=bool(found[1]))
+    if found := re.match(r"(?:local)?rule (\w+):", line):
+        return Said(rule=found[1])
+    return Said(ends_a_step=line.startswith("Building DAG"))

@@ -1,0 +1,1 @@
+"""Community assembly by invasion. Read `model` first, then `pool` and `history`."""

@@ -1,0 +1,1 @@
+"""The bioenergetic food-web model. Read `model` first; `kernel` only makes it fast."""

@@ -1,0 +1,1 @@
+"""The bioenergetic equations, tuned for speed. Read `layout` first, then `growth`."""

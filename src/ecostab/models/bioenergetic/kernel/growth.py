@@ -1,0 +1,236 @@
+"""The bioenergetic model's growth per head, B'/B, as a function of log biomass.
+
+A *food* is a resource together with a value of q. Each is raised to its power once, however many
+eat it. Where the web has a single q, the foods are simply the species.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.compiled.fast_math import add_multiple, exp
+from ecostab.compiled.jit import helper, hot, kernel
+from ecostab.compiled.lanes import WIDTH, load, pick, spread, store, table
+from ecostab.compiled.sparse import Positions, is_kept, renumber, signed, unsigned
+from ecostab.models.bioenergetic.kernel.diets import (
+    Diets,
+    diets_of,
+    intake,
+    prepare_intake,
+    prepare_risk,
+    risk,
+)
+from ecostab.models.bioenergetic.kernel.stretches import (
+    CONSUMER,
+    FIRST,
+    GAIN,
+    LOSS,
+    PREFERENCE,
+    STOP,
+    Stretches,
+    blank_stretches,
+    cut_stretches,
+    first_stretches,
+    total_preferences,
+)
+from ecostab.solver.system import derivative
+
+# Rows of `terms`. By species: r - x, r alpha_ii / K, B0^h and c. By food: q.
+NET_GROWTH, SELF_LIMITATION, SATURATION, INTERFERENCE, _FOOD_Q = range(5)
+N_TRAITS = 4
+# The derivative writes the rest. By species: B, one over F's denominator, and their product. By
+# food: B^q, B^h, and the loss per head.
+_BIOMASS, _SHARE, _PRESSURE, _EXPOSURE, _SUPPLY, _EATEN, _N_TERMS = range(5, 12)
+
+
+class BioenergeticEquations(NamedTuple):
+    terms: Floats  # padded with species that do nothing
+    diets: Diets
+    food_species: Positions  # padded
+    rivals: Positions  # [pair]: a producer, and another
+    competition: Floats  # r alpha_ij / K, along `rivals`
+    q: float  # that of all consumers; or -1, and then the foods are not the species
+    renormalise: bool
+
+    def derivative(self, time: float, state: Floats, out: Floats) -> None:
+        terms, diets, food_species, rivals, competition, q, _ = self
+        supply, pressure, n_apart = terms[_SUPPLY], terms[_PRESSURE], diets.n_foods * (q < 0)
+        _write_powers(state, q, terms)
+        for f in range(0, n_apart, WIDTH):
+            exposure = exp(load(terms, (_FOOD_Q, f)) * pick(state, food_species, f))
+            store(terms, (_EXPOSURE, f), exposure)
+            store(supply, f, pick(terms[_BIOMASS], food_species, f) * exposure)
+
+        prepare_intake(diets, supply)
+        for i in range(0, diets.size, WIDTH):
+            biomass, (offered, gained) = load(terms, (_BIOMASS, i)), intake(diets, supply, i)
+            crowding = 1 + load(terms, (INTERFERENCE, i)) * biomass
+            share = 1 / (offered + load(terms, (SATURATION, i)) * crowding)
+            store(terms, (_SHARE, i), share)
+            store(pressure, i, biomass * share)
+            own = load(terms, (NET_GROWTH, i)) - load(terms, (SELF_LIMITATION, i)) * biomass
+            store(out, i, gained * share + own)
+
+        prepare_risk(diets, pressure)
+        for f in range(0, diets.n_foods, WIDTH):
+            eaten = load(terms, (_EXPOSURE, f)) * risk(diets, pressure, f)
+            store(terms, (_EATEN, f), eaten)
+            if not n_apart:
+                store(out, f, load(out, f) - eaten)
+        for f in range(n_apart):
+            out[food_species[f]] -= terms[_EATEN, f]
+        for pair in range(competition.size):
+            out[rivals[pair, 0]] -= competition[pair] * terms[_BIOMASS, rivals[pair, 1]]
+
+    def jacobian(self, time: float, state: Floats) -> Floats:
+        matrix, spare = table(state.size, state.size), table(1, state.size)[0]
+        derivative(self, time, state, spare)  # for the terms that it leaves
+        _write_jacobian(self, matrix, spare)
+        return matrix
+
+    def effort(self) -> float:
+        return 1 + self.diets.weights.size / max(200 * self.diets.size, 1)
+
+    def among(self, alive: Mask) -> "BioenergeticEquations":
+        before, species, food_left = (
+            self.diets,
+            renumber(alive),
+            np.empty(self.diets.n_foods, np.bool_),
+        )
+        _find_foods_left(self.food_species, alive, food_left)
+        food, room = renumber(food_left), blank_stretches(len(before.stretches.ends))
+        stretches = first_stretches(room, cut_stretches(before.stretches, species, food, room))
+        diets = diets_of(stretches, signed(species[-1]), signed(food[-1]), before.may_subtract)
+        rivals, competition = self.rivals, self.competition
+        if competition.size:
+            rivals, competition = _rivals_left(rivals, competition, species)
+        after = _blank(diets, rivals, competition, self.q, self.renormalise)
+        _carry_over(self, species, food, after)
+        return after
+
+
+@hot
+def _write_powers(state: Floats, q: float, terms: Floats) -> None:
+    """B, B^q and B^h. The exponentials have loops of their own, since they fill every register."""
+    is_customary = q == 0.2  # and then one exponential gives all three
+    for i in range(0, state.size, WIDTH):
+        store(terms, (_BIOMASS, i), exp((0.2 if is_customary else 1.0) * load(state, i)))
+    for i in range(0, state.size if q > 0 and q != 1 and not is_customary else 0, WIDTH):
+        store(terms, (_EXPOSURE, i), exp(q * load(state, i)))
+    for i in range(0, state.size, WIDTH):
+        biomass = exposure = load(terms, (_BIOMASS, i))
+        if is_customary:
+            biomass = (exposure * exposure) * (exposure * exposure * exposure)
+        elif q != 1:
+            exposure = load(terms, (_EXPOSURE, i)) if q > 0 else spread(1.0)
+        store(terms, (_BIOMASS, i), biomass)
+        store(terms, (_EXPOSURE, i), exposure)
+        store(terms, (_SUPPLY, i), biomass * exposure)
+
+
+@hot
+def _write_jacobian(system: BioenergeticEquations, matrix: Floats, satiation: Floats) -> None:
+    """`satiation` is room for one consumer's d log(F's denominator) / d log B_j."""
+    terms, diets, food_species, rivals, competition, _, _ = system
+    (ends, rates), stop = diets.stretches, 0
+    for i in range(diets.size):
+        first, gain = stop, 0.0
+        while stop < len(ends) and ends[stop, CONSUMER] == i:
+            stop += 1
+        for j in range(0, diets.size, WIDTH):
+            store(satiation, j, 0.0)
+        satiation[i] = terms[SATURATION, i] * terms[INTERFERENCE, i] * terms[_PRESSURE, i]
+        for s in range(first, stop):
+            for f in range(unsigned(ends[s, FIRST]), unsigned(ends[s, STOP])):
+                hill, share = 1 + terms[_FOOD_Q, f], terms[_SUPPLY, f] * terms[_SHARE, i]
+                satiation[food_species[f]] += hill * rates[s, PREFERENCE] * share
+                matrix[i, food_species[f]] += hill * rates[s, GAIN] * share
+                gain += rates[s, GAIN] * share
+        add_multiple(matrix[i], -gain, satiation)
+        matrix[i, i] -= terms[SELF_LIMITATION, i] * terms[_BIOMASS, i]
+        satiation[i] -= 1  # what a consumer eats goes with its own biomass too
+        for s in range(first, stop):
+            attack = rates[s, LOSS] * terms[_PRESSURE, i]
+            for f in range(unsigned(ends[s, FIRST]), unsigned(ends[s, STOP])):
+                add_multiple(matrix[food_species[f]], terms[_EXPOSURE, f] * attack, satiation)
+    for f in range(diets.n_foods):
+        matrix[food_species[f], food_species[f]] -= terms[_FOOD_Q, f] * terms[_EATEN, f]
+    for pair in range(competition.size):
+        i, j = rivals[pair, 0], rivals[pair, 1]
+        matrix[i, j] -= competition[pair] * terms[_BIOMASS, j]
+
+
+@helper
+def _blank(
+    diets: Diets, rivals: Positions, competition: Floats, q: float, renormalise: bool
+) -> BioenergeticEquations:
+    terms = table(_N_TERMS, max(diets.size, diets.n_foods))
+    store(terms, (SATURATION, max(diets.size - 1, 0) // WIDTH * WIDTH), 1.0)
+    food_species = np.zeros(diets.n_foods + WIDTH, np.uint32)
+    return BioenergeticEquations(terms, diets, food_species, rivals, competition, q, renormalise)
+
+
+@hot
+def _find_foods_left(food_species: Positions, alive: Mask, is_left: Mask) -> None:
+    for f in range(is_left.size):
+        is_left[f] = alive[food_species[f]]
+
+
+@helper
+def _rivals_left(
+    rivals: Positions, competition: Floats, species: Positions
+) -> tuple[Positions, Floats]:
+    left, strength, n = np.empty(rivals.shape, np.uint32), np.empty(competition.size), 0
+    for pair in range(competition.size):
+        i, j = rivals[pair, 0], rivals[pair, 1]
+        left[n, 0], left[n, 1], strength[n] = species[i], species[j], competition[pair]
+        n += is_kept(species, i) & is_kept(species, j)
+    return left[:n], strength[:n]
+
+
+@hot
+def _carry_over(
+    before: BioenergeticEquations, species: Positions, food: Positions, after: BioenergeticEquations
+) -> None:
+    old, new = before.terms, after.terms
+    for i in range(before.diets.size):
+        if is_kept(species, i):
+            for trait in range(N_TRAITS):
+                new[trait, species[i]] = old[trait, i]
+    for f in range(before.diets.n_foods):
+        if is_kept(food, f):
+            after.food_species[food[f]] = species[before.food_species[f]]
+            new[_FOOD_Q, food[f]] = old[_FOOD_Q, f]
+    if before.renormalise:
+        # In F, raising all of a consumer's preferences is the same as lowering its B0^h.
+        total_preferences(before.diets.stretches, old[_SHARE])
+        total_preferences(after.diets.stretches, new[_SHARE])
+        for i in range(before.diets.size):
+            if is_kept(species, i) and new[_SHARE, species[i]] > 0:
+                new[SATURATION, species[i]] *= new[_SHARE, species[i]] / old[_SHARE, i]
+
+
+@kernel
+def equations(
+    traits: Floats,
+    ends: Positions,
+    rates: Floats,
+    food_species: Positions,
+    food_q: Floats,
+    may_subtract: bool,
+    rivals: Positions,
+    competition: Floats,
+    q: float,
+    renormalise: bool,
+) -> BioenergeticEquations:
+    size = traits.shape[1]
+    diets = diets_of(Stretches(ends, rates), size, food_q.size, may_subtract)
+    system = _blank(diets, rivals, competition, q, renormalise)
+    terms, species = system.terms, system.food_species
+    for trait in range(N_TRAITS):
+        for i in range(size):
+            terms[trait, i] = traits[trait, i]
+    for f in range(food_q.size):
+        species[f], terms[_FOOD_Q, f] = food_species[f], food_q[f]
+    return system

@@ -1,0 +1,102 @@
+"""From the coefficients of the equations to the tables that the kernel reads."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.compiled.sparse import Positions
+from ecostab.models.bioenergetic.kernel.growth import (
+    INTERFERENCE,
+    N_TRAITS,
+    NET_GROWTH,
+    SATURATION,
+    SELF_LIMITATION,
+    BioenergeticEquations,
+    equations,
+)
+from ecostab.models.bioenergetic.kernel.stretches import CONSUMER, FIRST, STOP, stretches_of
+from ecostab.webs.food_web import FoodWeb, without_prey
+
+_WIDEST_RANGE = 1e4  # of all food over half saturation, up to which totals keep 12 digits
+
+
+class Coefficients(NamedTuple):
+    """Each is one number, or has a value for each species, or is [resource, consumer]."""
+
+    growth: Floats  # r; 0 for a consumer
+    metabolism: Floats  # x
+    capacity: Any  # K
+    competition: Floats | None  # alpha; None where a producer limits only itself
+    preference: Any  # a
+    normalise: bool  # whether each consumer's preferences are to be divided by their sum
+    assimilation: Any  # y
+    efficiency: Any  # e
+    q: Any
+    half_saturation: Any  # B0
+    interference: Any  # c
+
+
+def laid_out(web: FoodWeb, given: Coefficients, renormalise: bool) -> BioenergeticEquations:
+    size, links, q = web.n_species, web.adjacency, given.q
+    own_kind, rivals, competition = _rivalry(given.growth / given.capacity, given.competition)
+    stretches, rates = stretches_of(
+        links,
+        _as_matrix(given.preference),
+        given.normalise,
+        given.metabolism,
+        _as_matrix(given.assimilation),
+        _as_matrix(given.efficiency),
+    )
+    common_q, stretches, food_species, food_q = _foods(q, links, stretches)
+
+    traits = np.empty((N_TRAITS, size))
+    traits[NET_GROWTH], traits[SELF_LIMITATION] = given.growth - given.metabolism, own_kind
+    traits[SATURATION] = saturation = given.half_saturation ** (1 + q)
+    traits[INTERFERENCE] = given.interference
+    most_supply = size * max(1, largest(given.capacity)) ** (1 + largest(q))
+    may_subtract = most_supply * largest(1 / saturation) < _WIDEST_RANGE
+    return equations(
+        traits,
+        stretches,
+        rates,
+        food_species,
+        food_q,
+        may_subtract,
+        rivals,
+        competition,
+        common_q,
+        renormalise,
+    )
+
+
+def _rivalry(crowding: Floats, alpha: Floats | None) -> tuple[Floats, Positions, Floats]:
+    """r alpha / K within each species; and between them, with the pairs."""
+    if alpha is None:
+        return crowding, np.empty((0, 2), np.uint32), np.empty(0)
+    victim, rival = np.nonzero(alpha - np.diag(alpha.diagonal()))
+    rivals = np.column_stack([victim, rival]).astype(np.uint32)
+    return crowding * alpha.diagonal(), rivals, crowding[victim] * alpha[victim, rival]
+
+
+def _as_matrix(values: Any) -> Floats:
+    return np.array(values, float, order="C", ndmin=2)
+
+
+def largest(values: Any) -> float:
+    return float(values.max(initial=0)) if isinstance(values, np.ndarray) else values
+
+
+def _foods(q: Any, links: Mask, stretches: Positions) -> tuple[float, Positions, Positions, Floats]:
+    """The common q, or -1; the stretches, now of foods; and each food's species and q."""
+    size = len(links)
+    q_values = np.unique(q[~without_prey(links)]) if isinstance(q, np.ndarray) else [q]
+    if len(q_values) < 2:
+        common = float(max(q_values, default=0))
+        return common, stretches, np.arange(size, dtype=np.uint32), np.full(size, common)
+    (resource, consumer), offset = np.nonzero(links), np.searchsorted(q_values, q) * size
+    foods, ends = np.unique(offset[consumer] + resource), [FIRST, STOP]
+    stretches[:, ends] = np.searchsorted(
+        foods, offset[stretches[:, [CONSUMER]]] + stretches[:, ends]
+    )
+    return -1.0, stretches, (foods % size).astype(np.uint32), np.take(q_values, foods // size)

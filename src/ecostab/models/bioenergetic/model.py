@@ -1,0 +1,202 @@
+"""The bioenergetic food-web model (Yodzis & Innes 1992; Bandyopadhyay & Kar, eqs 1 and 2).
+
+With i the consumer and j its resource::
+
+    B_i' = r_i B_i (1 - Σ_j alpha_ij B_j / K_i) - x_i B_i
+           + Σ_j x_i y_ij B_i F_ij - Σ_k x_k y_ki B_k F_ki / e_ki
+
+    F_ij = a_ij B_j^h / (Σ_k a_ik B_k^h + B0_i^h (1 + c_i B_i)),    h = 1 + q_i
+
+c = 0 gives Holling's responses, from type II at q = 0 to type III at q = 1. c > 0 with q = 0 gives
+that of Beddington and DeAngelis. The paper states no values: the defaults are customary ones.
+"""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.errors import InputError
+from ecostab.base.settings import (
+    EqualOrPerLink,
+    NonNegative,
+    PerLink,
+    PerPair,
+    PerSpecies,
+    Positive,
+    SomeSpecies,
+)
+from ecostab.models.bioenergetic.kernel.growth import (
+    BioenergeticEquations,
+)
+from ecostab.models.bioenergetic.kernel.layout import Coefficients, laid_out, largest
+from ecostab.models.common.ode import OdeModel
+from ecostab.topology.levels import prey_averaged
+from ecostab.webs.food_web import FoodWeb, without_prey
+
+_UNIFORM_METABOLISM = 0.5
+_INVERTEBRATE_METABOLISM = 0.314  # at the mass of a producer
+_DIVISORS = ("carrying_capacity", "efficiency", "half_saturation", "body_mass")
+
+
+class Bioenergetic(OdeModel):
+    """Biomass flows up the web through saturating feeding, and is lost to metabolism.
+
+    A list has a value for each species, and a matrix is [resource, consumer]. Entries that do not
+    apply, such as a producer's half saturation or an absent link's efficiency, are ignored.
+
+    >>> Bioenergetic(q=0, interference=1).half_saturation
+    0.5
+    """
+
+    name = "bioenergetic"
+
+    growth_rate: SomeSpecies = 1.0
+    """r, of producers."""
+    carrying_capacity: SomeSpecies = 1.0
+    """K, of producers."""
+    competition: PerPair = 0.0
+    """alpha between different producers, or the whole matrix: [i, j] is the effect of j on i."""
+    metabolic_rate: PerSpecies | None = None
+    """x. A number is for consumers, a list for all. Null is 0.5, or 0.314 with body masses."""
+    producer_metabolic_rate: NonNegative = 0.0
+    """x of producers, unless `metabolic_rate` is a list."""
+    max_assimilation: PerLink = 6.0
+    """y, per unit of metabolic rate. A list is by consumer."""
+    efficiency: PerLink = 1.0
+    """e, the share of what is eaten that is assimilated. A list is by consumer."""
+    half_saturation: SomeSpecies = 0.5
+    """B0, by consumer."""
+    interference: SomeSpecies = 0.0
+    """c, by consumer."""
+    q: SomeSpecies = 0.2
+    """The Hill exponent less one, by consumer."""
+    preference: EqualOrPerLink = "equal"
+    """a. `equal` is 1 / (number of prey); a matrix is used as given, not normalised."""
+    preference_skew: Positive = 1.0
+    """k, the weight of a consumer's highest-level prey against its lowest."""
+    renormalise_preference: bool = False
+    """Whether the preference for an extinct prey passes to the remaining ones."""
+    mass_ratio: Positive | None = None
+    """Z. Gives body masses M = Z^(trophic level - 1); r and x are multiplied by M^(-1/4)."""
+    body_mass: PerSpecies | None = None
+    """M, in place of `mass_ratio`."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key in _DIVISORS:
+            if np.ndim(value := getattr(self, key)) == 0 and value == 0:
+                raise InputError("is 0. Give a value above 0.", key)
+        if np.ndim(self.efficiency) == 0 and self.efficiency > 1:
+            raise InputError(f"is {self.efficiency:g}. Give a share, at most 1.", "efficiency")
+        for key, rival, clash in [
+            ("mass_ratio", "body_mass", self.mass_ratio and self.body_mass is not None),
+            (
+                "preference_skew",
+                "a preference matrix",
+                self.preference_skew != 1 and np.ndim(self.preference),
+            ),
+            (
+                "producer_metabolic_rate",
+                "a list for metabolic_rate",
+                self.producer_metabolic_rate and isinstance(self.metabolic_rate, np.ndarray),
+            ),
+        ]:
+            if clash:
+                raise InputError(f"cannot be used with {rival}. Give one of the two.", key)
+        return self
+
+    def default_start(self, web: FoodWeb, rng: np.random.Generator) -> Floats:
+        return rng.uniform(0.05, 1, web.n_species)
+
+    def abundance_scale(self, web: FoodWeb) -> float:
+        return largest(self._where("carrying_capacity", web.producers))
+
+    def system(self, web: FoodWeb) -> BioenergeticEquations:
+        return laid_out(web, self._coefficients(web), self.renormalise_preference)
+
+    def _coefficients(self, web: FoodWeb) -> Coefficients:
+        producers, links = web.producers, web.adjacency
+        feeds, pace = ~without_prey(links), self._body_mass(web) ** -0.25
+        return Coefficients(
+            growth=producers * (self._where("growth_rate", producers) * pace),
+            metabolism=self._metabolic_rate(producers) * pace,
+            capacity=self._where("carrying_capacity", producers),
+            competition=self._competition(producers),
+            preference=self._preference(web),
+            normalise=isinstance(self.preference, str),
+            assimilation=self._where("max_assimilation", links),
+            efficiency=self._where("efficiency", links),
+            q=self._where("q", feeds),
+            half_saturation=self._where("half_saturation", feeds),
+            interference=self._where("interference", feeds),
+        )
+
+    def _where(self, key: str, applies: Mask) -> Any:
+        """A number; or a parameter's values, checked where they apply, and 1 elsewhere."""
+        if not isinstance(given := getattr(self, key), np.ndarray):
+            return given
+        values = np.where(applies, given, 1.0)
+        is_right, rule = (values >= 0) & (values < np.inf), "0 or more"
+        if key in _DIVISORS:
+            is_right, rule = is_right & (values > 0), "above 0"
+        if key == "efficiency":
+            is_right, rule = is_right & (values <= 1), "above 0 and at most 1"
+        if not is_right.all():
+            raise InputError(
+                f"must be {rule} wherever it applies, not {values[~is_right][0]:g}.", key
+            )
+        return values
+
+    def _body_mass(self, web: FoodWeb) -> Any:
+        if self.mass_ratio is not None:
+            return self.mass_ratio ** (_levels(web, "mass_ratio") - 1)
+        return (
+            1.0
+            if self.body_mass is None
+            else self._where("body_mass", np.ones(web.n_species, bool))
+        )
+
+    def _metabolic_rate(self, producers: Mask) -> Floats:
+        rate = self.metabolic_rate
+        if isinstance(rate, np.ndarray):
+            return rate
+        if rate is None:
+            has_mass = self.mass_ratio is not None or self.body_mass is not None
+            rate = _INVERTEBRATE_METABOLISM if has_mass else _UNIFORM_METABOLISM
+        return np.where(producers, self.producer_metabolic_rate, rate)
+
+    def _competition(self, producers: Mask) -> Floats | None:
+        is_matrix = isinstance(self.competition, np.ndarray)
+        if not (is_matrix or self.competition):
+            return None
+        pairs = np.outer(producers, producers)
+        alpha = self._where("competition", pairs) * pairs
+        if not is_matrix:
+            np.fill_diagonal(alpha, 1)
+        return alpha
+
+    def _preference(self, web: FoodWeb) -> Any:
+        """Unless a matrix was given, these weights are still to be normalised."""
+        if isinstance(self.preference, np.ndarray):
+            return self._where("preference", web.adjacency)
+        if self.preference_skew == 1 or not web.n_links:
+            return 1.0
+        level = _levels(web, "preference_skew")[:, None]
+        lowest = np.where(web.adjacency, level, level.max()).min(axis=0)
+        span = np.where(web.adjacency, level, 1).max(axis=0) - lowest
+        # Prey whose levels differ only by rounding are on one level.
+        height = (level - lowest) / np.where(span > 1e-9, span, np.inf)
+        return 1 + (self.preference_skew - 1) * height
+
+
+def _levels(web: FoodWeb, key: str) -> Floats:
+    levels = prey_averaged(web)
+    if np.isnan(levels).any():
+        raise InputError(
+            f"needs trophic levels, but {web.names[np.isnan(levels).argmax()]} has no path to a "
+            "producer. Remove such species, or do without this option.",
+            key,
+        )
+    return levels

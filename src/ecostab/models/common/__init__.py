@@ -1,0 +1,1 @@
+"""What models share. Read `model` first, then `ode`."""

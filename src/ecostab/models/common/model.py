@@ -1,0 +1,116 @@
+"""What the pipeline asks of a model."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from ecostab.base.arrays import Floats, Seed
+from ecostab.base.errors import InputError, Undefined
+from ecostab.base.settings import Count, Number, PerSpecies, Positive, Settings, Whole
+from ecostab.base.variables import Record, Variable, Variables, text
+from ecostab.webs.food_web import FoodWeb
+
+if TYPE_CHECKING:
+    from ecostab.models.common.linearised import Linearised
+    from ecostab.topology.renewability import Renewability
+
+Group = TypeVar("Group")
+
+TRAJECTORY: Variables = {
+    "time": Variable("time of the sample", "model time", dims=("sample",)),
+    "abundance": Variable("abundance at the sample", "biomass", dims=("species", "sample")),
+}
+
+
+class Simulation(Settings):
+    """How long and how closely each run is followed."""
+
+    t_end: Positive = 4000.0
+    """Length of a run, in the model's time."""
+    rtol: Annotated[Number, Field(ge=1e-14, le=0.1)] = 1e-6
+    """Relative error allowed in each step, however rare the species."""
+    initial: PerSpecies | None = None
+    """Starting abundances; null for the model's own."""
+    max_steps: Count = 2_000_000
+    """A run that needs more steps ends with the status `step limit`."""
+    fixed_step: Positive | None = None
+    """Take classic RK4 steps of this length, with no error control, in place of adaptive ones."""
+    samples: Annotated[Whole, Field(ge=0)] = 0
+    """Evenly spaced times at which to store the trajectory; 0 stores none."""
+
+    @cached_property
+    def times(self) -> Floats:
+        return np.linspace(0, self.t_end, self.samples)
+
+
+def whole_steps(simulation: Simulation, times: Floats) -> tuple[int, Floats]:
+    """The length of a run and its sampling times, for a model that moves in whole steps."""
+    if simulation.t_end % 1:
+        problem = f"is {simulation.t_end:g}, but this model takes whole steps. Round it."
+        raise InputError(problem, "t_end")
+    if simulation.fixed_step:
+        raise InputError("is for differential equations. Leave it out.", "fixed_step")
+    return int(simulation.t_end), times.round()
+
+
+class Model(Settings):
+    """A model's parameters, and how to run it on a web."""
+
+    name: ClassVar[str] = "own model"
+    needs: ClassVar[type[FoodWeb]] = FoodWeb
+    # Whether it runs on any web, or only on the one that `food_web` implies or draws.
+    web_from: ClassVar[Literal["anywhere", "parameters", "draw"]] = "anywhere"
+    is_map: ClassVar[bool] = False  # whether it moves in whole steps
+    stages: ClassVar[tuple[str, ...]] = ("persist", "topology", "stability")  # after `simulate`
+    # Variables of its own that summaries and default figures show, with their labels.
+    outcomes: ClassVar[dict[str, str]] = {}
+    variables: ClassVar[Variables] = {
+        "status": text("ok, or how the run failed"),
+        "status_reason": text("why the run is not ok"),
+        "time_reached": Variable("time at which the run ended", "model time"),
+        "final_abundance": Variable("abundance at the end", "biomass", dims=("species",)),
+        "extinction_time": Variable(
+            "time of extinction; NaN for a survivor", "model time", dims=("species",)
+        ),
+    }
+
+    def realised(self, web: FoodWeb, rng: np.random.Generator) -> Self:
+        """This model with any random parameters drawn, for one run."""
+        return self
+
+    def cost(self, n_species: int, t_end: float) -> tuple[float, int]:
+        """For a scheduler: roughly the seconds of a run, and the values in one sample of it."""
+        return (0.02 + 1e-5 * n_species**2) * min(max(t_end / 4000, 0.1), 25), n_species
+
+    def web_filter(self) -> "Renewability | None":
+        """What a generated web must meet, or be drawn again."""
+        return None
+
+    def food_web(self, seed: Seed = None) -> FoodWeb:
+        """The web that the parameters imply, for a model that brings its own."""
+        raise InputError(f"is missing, and the {self.name} model needs it. Add it.", "webs")
+
+    @abstractmethod
+    def run(
+        self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
+    ) -> Record:
+        """One run, as values of `variables`, with the trajectory at `times`."""
+
+    def survivors(self, web: FoodWeb, run: Record) -> FoodWeb:
+        """The persistent web of a run."""
+        return web.subweb(np.asarray(run["final_abundance"]) > 0)
+
+    def linearised(self, web: FoodWeb, run: Record) -> "Linearised":
+        """The equilibrium of a run that has survivors. Raises `Undefined` if there is none."""
+        raise Undefined("the model defines no community matrix")
+
+    def lyapunov(self, web: FoodWeb, run: Record) -> float:
+        """The largest Lyapunov exponent from the end of a run on."""
+        raise Undefined("it is not measured for this model")
+
+    def _as(self, group: type[Group]) -> Group:
+        """The parameters that a named tuple's fields ask for."""
+        return group(*(getattr(self, key) for key in group._fields))  # type: ignore[attr-defined]

@@ -1,0 +1,139 @@
+"""What all models of differential equations for a web's species share."""
+
+from abc import abstractmethod
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from ecostab.base.arrays import Floats, Mask, finite_array
+from ecostab.base.errors import InputError, Undefined
+from ecostab.base.settings import Number, check_sizes
+from ecostab.base.variables import OK, Record, count
+from ecostab.models.common.late import LATE_BEHAVIOUR, late_behaviour, late_times
+from ecostab.models.common.linearised import Linearised, SelfLimitation
+from ecostab.models.common.model import TRAJECTORY, Model, Simulation
+from ecostab.solver import integrator
+from ecostab.solver.equilibrium import find_equilibrium, in_abundance
+from ecostab.solver.lyapunov import largest_lyapunov
+from ecostab.solver.system import System, linearise, survivors_of, tangent_of
+from ecostab.webs.food_web import FoodWeb
+
+_ABSENT = 1e-300  # under any threshold, and with a logarithm
+_CEILING = 1e9  # times the largest start or capacity
+_RUNAWAY = 1e4  # likewise: a step that collapses above this was chasing a finite-time blow-up
+
+
+class OdeModel(Model):
+    """Differential equations for the logarithms of abundances.
+
+    In logarithms no abundance can turn negative, the error is relative for rare and common species
+    alike, and a steady decline is a straight line, which a solver crosses in a few steps.
+    """
+
+    # Quantities that start at 0 and are integrated after the species, by their variables' names.
+    passengers: ClassVar[tuple[str, ...]] = ()
+    variables = {
+        **Model.variables,
+        "n_steps": count("steps tried by the integrator"),
+        **LATE_BEHAVIOUR,
+        **TRAJECTORY,
+    }
+
+    extinction_threshold: Annotated[Number, Field(ge=1e-100)] = 1e-15
+    """A species that falls to this abundance is extinct."""
+
+    @abstractmethod
+    def system(self, web: FoodWeb) -> System:
+        """The equations on this web: growth per head, as a function of log abundance."""
+
+    @abstractmethod
+    def default_start(self, web: FoodWeb, rng: np.random.Generator) -> Floats: ...
+
+    @abstractmethod
+    def abundance_scale(self, web: FoodWeb) -> float:
+        """The order of the largest abundance that the parameters lead one to expect."""
+
+    def full_self_limitation(self, web: FoodWeb) -> SelfLimitation | None:
+        """For a model in which s is a parameter."""
+        return None
+
+    def jacobian(self, web: FoodWeb, abundance: ArrayLike) -> Floats:
+        """The community matrix at these abundances: [i, j] is the effect of j on i's change."""
+        check_sizes(self, web.n_species)
+        point = finite_array(abundance, "abundance")
+        if point.shape != (web.n_species,) or (point <= 0).any():
+            problem = (
+                f"must be {web.n_species} values above 0. Leave out the extinct with `subweb`."
+            )
+            raise InputError(problem, "abundance")
+        growth, relative = linearise(self.system(web), np.log(point))
+        return np.diag(growth) + in_abundance(relative, point)
+
+    def linearised(self, web: FoodWeb, run: Record) -> Linearised:
+        alive = run["final_abundance"] > 0
+        final, tangent = run["final_abundance"][alive], tangent_of(self._among(web, alive))
+        try:
+            guesses = [run["mean_abundance"][alive], final]
+            point = find_equilibrium(tangent, guesses, self.extinction_threshold)
+        except Undefined as reason:
+            n_declining = int(run["declining"].sum())
+            raise Undefined(f"{reason}; {n_declining} of them are still declining") from None
+        limitation = self.full_self_limitation(web) if alive.all() else None
+        return Linearised(point, web.subweb(alive).names, final, point.abundance, limitation)
+
+    def lyapunov(self, web: FoodWeb, run: Record) -> float:
+        final = run["final_abundance"]
+        system = self._among(web, final > 0)
+        return largest_lyapunov(system, final[final > 0], run["time_reached"] / 2)
+
+    def _among(self, web: FoodWeb, alive: Mask) -> System:
+        return survivors_of(self.system(web), alive)
+
+    def run(
+        self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
+    ) -> Record:
+        size, start = web.n_species, self.default_start(web, rng)
+        if simulation.initial is not None:
+            start[:] = simulation.initial
+        window = late_times(simulation.t_end)
+        position: Any = slice(None)
+        sampled = window
+        if len(times):
+            sampled, position = np.unique(np.concatenate([times, window]), return_inverse=True)
+        scale = max(start.max(initial=1.0), self.abundance_scale(web))
+        limits = integrator.Limits(
+            t_end=simulation.t_end,
+            rtol=0.0,
+            atol=simulation.rtol,
+            floor=np.log(self.extinction_threshold),
+            ceiling=np.log(_CEILING * scale),
+            max_steps=simulation.max_steps,
+            n_passengers=len(self.passengers),
+            fixed_step=simulation.fixed_step or 0.0,
+        )
+        state = np.zeros(size + len(self.passengers))
+        np.log(np.maximum(start, _ABSENT), out=state[:size])
+        end, final, extinction_time, samples, _ = integrator.integrate(
+            self.system(web), state, sampled, limits
+        )
+        asked, late = samples[position][: len(times)], samples[position][len(times) :]
+
+        record: Record = {
+            "time_reached": end.time,
+            "n_steps": end.n_steps,
+            "initial_abundance": start,
+            "extinction_time": extinction_time[:size],
+        }
+        if len(times):
+            record |= {"time": times, "abundance": np.exp(asked[:, :size]).T}
+            record |= dict(zip(self.passengers, asked[:, size:].T, strict=True))
+        runaway = np.log(_RUNAWAY * scale)
+        if end.outcome == integrator.STEP_COLLAPSED and (final[:size] > runaway).any():
+            end = end._replace(outcome=integrator.DIVERGED)
+        record |= integrator.status_of(end, limits)
+        if record["status"] != OK:
+            return record  # the state of a truncated run must not pass for a result
+        record |= {f"final_{name}": final[size + i] for i, name in enumerate(self.passengers)}
+        return record | late_behaviour(late[:, :size], final[:size])

@@ -1,0 +1,1 @@
+"""Competition through shared prey and predators. Read `model`."""

@@ -1,0 +1,1 @@
+"""A predator that switches among its prey, on the wetland's equations. Read `model`."""

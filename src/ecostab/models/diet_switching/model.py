@@ -1,0 +1,46 @@
+"""A predator that switches among its prey (Bandyopadhyay & Kar, last section).
+
+These are the wetland's equations with no grass or herbivores. "Patch" i is prey i together with the
+share of the predator that eats it, and migration is a change of diet.
+"""
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Seed
+from ecostab.models.wetland.birds import BirdPatches
+from ecostab.models.wetland.kernel import AQUATIC, BIRDS
+from ecostab.webs.food_web import FoodWeb, adjacency_of
+
+
+class DietSwitching(BirdPatches):
+    """A predator that switches among prey, whose number is `landscape.n_patches`.
+
+    >>> DietSwitching(landscape={"n_patches": 2}).food_web().names
+    ['prey 0', 'prey 1', 'predator']
+    """
+
+    name = "diet_switching"
+    outcomes = {"birds_persist": "Share of runs in which\nthe predator persists"}
+
+    def food_web(self, seed: Seed = None) -> FoodWeb:
+        size = self.landscape.n_patches
+        names = self.landscape.names or [f"prey {i}" for i in range(size)]
+        return FoodWeb(adjacency_of(size + 1, range(size), [size]), [*names, "predator"])
+
+    def start(self, rng: np.random.Generator) -> Floats:
+        prey = super().start(rng)[:, AQUATIC]
+        return self.by_patch(np.vstack([np.diag(prey), prey / prey.sum()]))
+
+    def by_species(self, populations: Floats) -> Floats:
+        size = len(populations)
+        species = np.zeros((size + 1, size, *populations.shape[2:]))
+        species[range(size), range(size)], species[size] = (
+            populations[:, AQUATIC],
+            populations[:, BIRDS],
+        )
+        return species
+
+    def by_patch(self, species: Floats) -> Floats:
+        populations = np.zeros((species.shape[1], 4))
+        populations[:, AQUATIC], populations[:, BIRDS] = species.diagonal(), species[-1]
+        return populations

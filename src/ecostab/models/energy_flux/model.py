@@ -1,0 +1,88 @@
+"""Energy flux through a soil web (Kostić, Cvetković & Cvetković 2016, section 2.1).
+
+With c_ij the rate at which j attacks i, for living groups and for detritus D::
+
+    x_i' = x_i (g_i - b_i + a_i p_i Σ_k c_ki x_k - Σ_j c_ij x_j - c_ii x_i)
+    x_D' = g_D + Σ_j b_j x_j + Σ_jk (1 - a_j) c_kj x_k x_j - Σ_j c_Dj x_D x_j
+
+The coefficients make a field table's biomasses B an equilibrium. From its fluxes F,
+c_ij = F_ij / (B_i B_j). A share s of each death rate d depends on density: c_ii = s d_i / B_i and
+b_i = (1 - s) d_i. The inputs g, of basal groups and of detritus, make up the balance.
+"""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ecostab.base.arrays import Floats
+from ecostab.base.errors import InputError
+from ecostab.base.settings import NonNegative, Number
+from ecostab.compiled.sparse import rows_of
+from ecostab.models.common.linearised import SelfLimitation
+from ecostab.models.common.ode import OdeModel
+from ecostab.models.energy_flux.kernel import FluxEquations
+from ecostab.models.lotka_volterra.kernel import linear_equations
+from ecostab.webs.field_table import FieldTable
+from ecostab.webs.food_web import FoodWeb
+
+
+class EnergyFlux(OdeModel):
+    """Linear feeding, self-limitation and a return of matter to detritus, on a `FieldTable`."""
+
+    name = "energy_flux"
+    needs = FieldTable
+
+    self_limitation: NonNegative = 1.0
+    """s, the share of each death rate that depends on density."""
+    detritus: Literal["neutel", "kostic"] = "neutel"
+    """Which deaths return to detritus: all, d, as in Neutel et al.'s matrices, or only b."""
+    disturbance: Annotated[Number, Field(ge=0, lt=1)] = 0.1
+    """Starts are uniform within this share of the observed biomasses."""
+
+    def community_matrix(self, table: FieldTable) -> Floats:
+        """The Jacobian at the observed biomasses."""
+        return self.jacobian(table, _table(table).biomass)
+
+    def full_self_limitation(self, web: FoodWeb) -> SelfLimitation:
+        table = _table(web)
+        none, full = (
+            self.model_copy(update={"self_limitation": s}).community_matrix(table)
+            for s in (0.0, 1.0)
+        )
+        return SelfLimitation(full, full - none, table.is_detritus)
+
+    def default_start(self, web: FoodWeb, rng: np.random.Generator) -> Floats:
+        return _table(web).biomass * (1 + self.disturbance * rng.uniform(-1, 1, web.n_species))
+
+    def abundance_scale(self, web: FoodWeb) -> float:
+        return float(_table(web).biomass.max())
+
+    def system(self, web: FoodWeb) -> FluxEquations:
+        table, s = _table(web), self.self_limitation
+        biomass, death, flux = table.biomass, table.death_rate, table.fluxes
+        attack = flux / np.outer(biomass, biomass)
+        interactions = table.efficiency[:, None] * attack.T - attack - np.diag(s * death / biomass)
+        eaten = flux.sum(axis=1)
+        basal_input = (table.producers & ~table.is_detritus) * (death + eaten / biomass)
+
+        remains = death * (1 if self.detritus == "neutel" else 1 - s)
+        egestion = attack.T * (1 - table.assimilation_efficiency)[:, None]
+        consumer, resource = np.nonzero(egestion)
+        # Tables do not say which pool the returns go to: they are shared as the pools are drawn on.
+        drawn = eaten * table.is_detritus
+        share = drawn / (drawn.sum() or 1)
+        return FluxEquations(
+            linear_equations(basal_input - (1 - s) * death, interactions),
+            drawn - share * (remains @ biomass + biomass @ egestion @ biomass),
+            share,
+            remains,
+            rows_of(consumer, resource, table.n_species),
+            egestion[consumer, resource],
+        )
+
+
+def _table(web: FoodWeb) -> FieldTable:
+    if not isinstance(web, FieldTable):
+        raise InputError("has no biomasses, which energy_flux needs. Give a field table.", "web")
+    return web

@@ -1,0 +1,1 @@
+"""Lotka-Volterra equations. Read `model` first; `kernel` is their compiled form."""

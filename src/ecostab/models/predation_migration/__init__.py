@@ -1,0 +1,1 @@
+"""Individuals that hunt, breed and migrate. Read `model` first, then `self_organised`."""

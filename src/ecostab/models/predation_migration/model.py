@@ -1,0 +1,148 @@
+"""Self-organised predation and migration (de Santana, Rozenfeld, Marquet & Duarte).
+
+Whole individuals live in the patches of a landscape. In a step, each adult has one turn, in which
+it may die, kill and breed, with probabilities that follow from the counts at that moment
+(`self_organised`). Then individuals move towards more prey and fewer predators (`individuals`).
+"""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from ecostab.base.arrays import Floats
+from ecostab.base.errors import Undefined
+from ecostab.base.settings import Count, Number, Share, SignedPerSpecies
+from ecostab.base.variables import Record
+from ecostab.compiled.sparse import rows_of
+from ecostab.models.common.linearised import Linearised
+from ecostab.models.common.model import Model, Simulation, whole_steps
+from ecostab.models.common.patches import MAY_BE_OFF, landscape_record
+from ecostab.models.predation_migration import individuals
+from ecostab.models.predation_migration.individuals import Migration, Region
+from ecostab.models.predation_migration.run import follow, mean_field_equilibrium, starting_counts
+from ecostab.models.predation_migration.self_organised import Rules, mean_field
+from ecostab.models.predation_migration.variables import VARIABLES
+from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.landscape import Landscape, Routes
+
+
+class PredationMigration(Model):
+    """Individuals that hunt, breed and move among patches.
+
+    The defaults are the rules under which a food chain lasts; the draft's own are options.
+
+    >>> from ecostab import simulate
+    >>> chain = FoodWeb([[0, 1, 0], [0, 0, 1], [0, 0, 0]])
+    >>> run = simulate(chain, PredationMigration(), t_end=2000, seed=1)
+    >>> run["mean_field_abundance"].round().values
+    array([471., 362., 101.])
+    """
+
+    name = "predation_migration"
+    is_map = True
+    outcomes = {"patch_richness": "Species in a patch"}
+    variables = VARIABLES
+
+    landscape: Landscape = Landscape()
+    """The patches; by default, one."""
+    migration: Annotated[Literal["informed", "blind", "off"], MAY_BE_OFF] = "informed"
+    """Towards more prey and fewer predators, to any neighbour alike, or not at all."""
+    optimum: SignedPerSpecies | None = None
+    """eta*, the conditions that suit each species. Null draws them within the landscape's range."""
+    start_most: Count | None = None
+    """Starting counts are uniform from 1 to this. Null is K / 15, or K / S for more species."""
+    discard: Annotated[Number, Field(ge=0, lt=1)] = 0.5
+    """The share of the run that comes before its late part."""
+    mean_field_parts: Count = 1
+    """Batches of turns in a step of the mean field. 1 is the draft's; many give the exact limit."""
+    density: Literal["capacity", "total"] = "capacity"
+    """rho is N / K, or N / T with T the patch's total."""
+    meeting: Literal["density", "always"] = "density"
+    """A consumer meets a prey with the probability rho, or always meets one."""
+    consumer_cap: Literal["density", "head_count", "none"] = "density"
+    """Whether CC caps rho, or N, or nothing."""
+    space: Literal["shared", "per_basal"] = "shared"
+    """K is for all species together, or for each basal species alone."""
+    natural_death: Literal["default", "printed"] = "default"
+    """As printed, NDp has the factor 1 - q, like Dp."""
+    basal_natural_death: Share = 0.0
+    """NDp of basal species. The draft can be read as giving 1."""
+    abiotic: Literal["mismatch", "printed"] = "mismatch"
+    """Migrants seek conditions near their optimum or, as printed, the lowest eta."""
+
+    def realised(self, web: FoodWeb, rng: np.random.Generator) -> Self:
+        landscape, optimum = self.landscape.placed(rng), self.optimum
+        if optimum is None and (conditions := landscape.patch_conditions()) is not None:
+            optimum = rng.uniform(conditions.min(), conditions.max(), web.n_species)
+        return self.model_copy(update={"landscape": landscape, "optimum": optimum})
+
+    def cost(self, n_species: int, t_end: float) -> tuple[float, int]:
+        turns = t_end * self.landscape.capacities.sum()
+        return turns * (1e-7 + 2e-9 * n_species), n_species * (self.landscape.n_patches + 2)
+
+    def rules(self, web: FoodWeb) -> Rules:
+        consumer, prey = np.nonzero(_diets(web).T)
+        return Rules(
+            diets=rows_of(consumer, prey, web.n_species),
+            is_basal=web.producers.copy(),
+            by_total=self.density == "total",
+            always_meets=self.meeting == "always",
+            own_space=self.space == "per_basal",
+            cap_by_density=self.consumer_cap == "density",
+            cap_by_head=self.consumer_cap == "head_count",
+            printed_death=self.natural_death == "printed",
+            basal_death=self.basal_natural_death,
+        )
+
+    def region(self, web: FoodWeb, counts: Floats) -> Region:
+        size = np.column_stack([self.landscape.capacities, counts.sum(axis=1)])
+        tally = np.zeros((*counts.shape, individuals.N_TALLIES))
+        return Region(counts.copy(), counts @ _diets(web).T, size, np.zeros(counts.shape), tally)
+
+    def movement(self, web: FoodWeb, routes: Routes) -> Migration:
+        routes = routes.closed() if self.migration == "off" else routes
+        neighbours = rows_of(routes.origin, routes.destination, self.landscape.n_patches)
+        mismatch = np.empty((0, 0))
+        if (conditions := self.landscape.patch_conditions()) is not None:
+            excess = conditions[:, None] - np.full(web.n_species, self.optimum)
+            mismatch = np.abs(excess) if self.abiotic == "mismatch" else excess
+        return Migration(neighbours, routes.weight, self.migration == "informed", mismatch)
+
+    def run(
+        self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
+    ) -> Record:
+        t_end, times = whole_steps(simulation, times)
+        capacity, is_shared = self.landscape.capacities, self.space == "shared"
+        start = starting_counts(
+            capacity, web.n_species, simulation.initial, self.start_most, is_shared, rng
+        )
+        routes = self.landscape.routes()
+        rules, migration = self.rules(web), self.movement(web, routes)
+        region = self.region(web, start)
+        field = self._mean_field(rules, start, t_end)
+        record = follow(rules, region, migration, field, times, self.discard, rng)
+        return record | landscape_record(self.landscape, routes)
+
+    def _mean_field(self, rules: Rules, start: Floats, n_steps: int) -> Floats:
+        """That of a patch of the mean capacity and start, times the number of patches."""
+        capacity = self.landscape.capacities.mean()
+        return len(start) * mean_field(
+            rules, start.mean(axis=0), capacity, n_steps, self.mean_field_parts
+        )
+
+    def linearised(self, web: FoodWeb, run: Record) -> Linearised:
+        """At the fixed point of the mean field."""
+        if self.landscape.n_patches > 1:
+            raise Undefined("the mean field is that of one patch, and migration has no Jacobian")
+        alive = run["final_abundance"] > 0
+        survivors, capacity = web.subweb(alive), self.landscape.capacities[0]
+        rules, parts = self.rules(survivors), self.mean_field_parts
+
+        point = mean_field_equilibrium(rules, run["mean_abundance"][alive], capacity, parts)
+        return Linearised(point, survivors.names, run["final_abundance"][alive], point.abundance)
+
+
+def _diets(web: FoodWeb) -> Floats:
+    """The links without cannibalism, which the model has no rule for."""
+    return web.adjacency * (1 - np.eye(web.n_species))

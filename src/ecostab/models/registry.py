@@ -1,0 +1,75 @@
+"""The models that a config can name: ours, and those in a user's own files."""
+
+import hashlib
+import importlib.util
+import sys
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ecostab.base.errors import InputError
+from ecostab.base.files import PACKAGE
+from ecostab.base.settings import chosen
+from ecostab.models.common.model import Model
+
+# A model's name is its folder's. It is loaded when it is asked for, so that an edit to one model
+# reruns no other.
+_FILES = {
+    file.parent.name: file
+    for file in sorted(PACKAGE.glob("models/*/model.py"))
+    if file.parent.name != "common"
+}
+
+
+def built_in_models() -> dict[str, type[Model]]:
+    return {name: _class_of(name) for name in _FILES}
+
+
+def model_from(values: Any) -> Model:
+    """The model of a config's ``model:`` mapping."""
+    if not (isinstance(values, dict) and ".py:" in str(values.get("name"))):
+        chosen(values, "name", _FILES)
+    kind = _class_of(values["name"])
+    return kind(**{key: value for key, value in values.items() if key != "name"})
+
+
+def model_values(model: Model) -> dict[str, Any]:
+    """The inverse of `model_from`, with every default written out."""
+    return {"name": model.name, **model.model_dump(mode="json")}
+
+
+def model_file(name: str) -> Path:
+    return _FILES.get(name) or Path(name.rpartition(":")[0])
+
+
+def _class_of(name: str) -> type[Model]:
+    if name in _FILES:
+        members = vars(import_module(f"ecostab.models.{name}.model")).values()
+        return next(each for each in members if _is_model(each) and each.name == name)
+    path, class_name = model_file(name), name.rpartition(":")[2]
+    if not path.is_file():
+        raise InputError(f"there is no file {path}. Give its path from where you run.", "name")
+    kind: Any = getattr(_own_module(path.resolve()), class_name, None)
+    if not _is_model(kind):
+        raise InputError(f"{path} has no subclass of Model called {class_name!r}. Add it.", "name")
+    kind.name = name
+    return kind
+
+
+def _is_model(kind: object) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Model)
+
+
+@cache
+def _own_module(path: Path) -> Any:
+    name = f"own_model_{hashlib.sha256(path.read_bytes()).hexdigest()[:8]}"
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec and spec.loader  # as for any path that ends in .py
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        # From the source itself: cached byte code misses two edits within one second.
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    except Exception as error:
+        raise InputError(f"{path.name} cannot be loaded ({error!r}). Mend it.", "name") from None
+    return module

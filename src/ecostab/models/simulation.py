@@ -1,0 +1,110 @@
+"""One run of one model on one web."""
+
+from functools import lru_cache
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ecostab.base import VERSION
+from ecostab.base.arrays import Floats, Seed, finite_array, random_stream
+from ecostab.base.errors import InputError
+from ecostab.base.settings import check_sizes
+from ecostab.base.variables import Record
+from ecostab.models.common.model import Model, Simulation
+from ecostab.webs.food_web import FoodWeb
+
+_DEFAULT = Simulation()
+
+
+def simulate(
+    web: FoodWeb | None,
+    model: Model,
+    initial: ArrayLike | None = None,
+    t_end: float = _DEFAULT.t_end,
+    times: ArrayLike | None = None,
+    rtol: float = _DEFAULT.rtol,
+    seed: Seed = None,
+    *,
+    max_steps: int = _DEFAULT.max_steps,
+    fixed_step: float | None = None,
+) -> xr.Dataset:
+    """Run `model` on `web` from time 0 to `t_end`.
+
+    Without `initial`, the model draws a start from `seed`. With `times`, the result holds
+    ``abundance`` (time, species). Unless ``status`` is "ok", ``final_abundance`` is NaN and
+    ``status_reason`` says why. `fixed_step` asks for classic RK4, with no error control.
+    For a model that brings its own web, `web` is None.
+
+    >>> from ecostab import Bioenergetic
+    >>> grazing = FoodWeb([[0, 1], [0, 0]], names=["grass", "hare"])
+    >>> run = simulate(grazing, Bioenergetic(q=1), seed=1)
+    >>> run["status"].item(), run["final_abundance"].round(3).values
+    ('ok', array([0.224, 0.347]))
+    """
+    if not isinstance(model, Model):
+        raise InputError("is not a model. Give one such as Bioenergetic().", "model")
+    rng = random_stream(seed)
+    web = model.food_web(rng) if web is None else web
+    if not isinstance(web, FoodWeb):
+        raise InputError("is not a FoodWeb. Wrap a matrix as FoodWeb(matrix).", "web")
+    if model.web_from != "anywhere" and not (
+        isinstance(web, model.needs) and (model.web_from == "draw" or web == model.food_web())
+    ):
+        raise InputError(f"is not the {model.name} model's own. Give None.", "web")
+    simulation = Simulation(
+        t_end=t_end, rtol=rtol, initial=initial, max_steps=max_steps, fixed_step=fixed_step
+    )
+    check_sizes(simulation, web.n_species)
+    check_sizes(model, web.n_species)
+    record = model.realised(web, rng).run(
+        web, simulation, sampling_times(times, simulation.t_end), rng
+    )
+    return as_dataset(web, model, record)
+
+
+def as_dataset(web: FoodWeb, model: Model, record: Record) -> xr.Dataset:
+    """One run's record, with its species' names, and with time as the first dimension."""
+    sizes = {"species": web.n_species}
+    for name, value in record.items():
+        sizes.update(zip(model.variables[name].dims, np.shape(value), strict=True))
+    # Immigrants are numbered on from the web's own species.
+    names = (*web.names, *(f"sp{i}" for i in range(web.n_species, sizes["species"])))
+    blank = _blank(type(model), names, tuple(record.get("time", ())), tuple(sizes.items()))
+    run = blank.copy(
+        data={
+            name: np.transpose(record[str(name)]) if name in record else np.full(v.shape, np.nan)
+            for name, v in blank.variables.items()
+            if name not in blank.dims
+        }
+    )
+    run.attrs = {
+        "model": model.name,
+        "parameters": model.model_dump_json(),
+        "ecostab_version": VERSION,
+    }
+    return run
+
+
+@lru_cache(maxsize=8)
+def _blank(
+    model: type[Model],
+    names: tuple[str, ...],
+    times: tuple[float, ...],
+    sizes: tuple[tuple[str, int], ...],
+) -> xr.Dataset:
+    """A result's layout. Building one takes as long as a small web's run, so ensembles reuse it."""
+    size, variables = dict(sizes), {}
+    for name, variable in model.variables.items():
+        if size.keys() >= set(variable.dims):
+            dims = ["time" if dim == "sample" else dim for dim in variable.dims[::-1]]
+            empty = np.broadcast_to(np.nan, [size[dim] for dim in variable.dims[::-1]])
+            variables[name] = (dims, np.array(times) if name == "time" else empty, variable.attrs)
+    return xr.Dataset(variables, {"species": list(names)})
+
+
+def sampling_times(times: ArrayLike | None, t_end: float) -> Floats:
+    samples = np.atleast_1d(finite_array([] if times is None else times, "times"))
+    if samples.ndim > 1 or ((samples < 0) | (samples > t_end)).any():
+        raise InputError(f"must be a list of times from 0 to t_end, which is {t_end:g}.", "times")
+    return samples

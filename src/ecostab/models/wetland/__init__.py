@@ -1,0 +1,1 @@
+"""Wetland patches that migrating birds link. Read `model` first, then `birds`."""

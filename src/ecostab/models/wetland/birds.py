@@ -1,0 +1,134 @@
+"""The parameters that the wetland and diet switching share. `model` has the equations."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr, model_validator
+
+from ecostab.base.arrays import Floats
+from ecostab.base.errors import InputError, Undefined
+from ecostab.base.settings import Number, PerPatch, Positive, Share, check_patches
+from ecostab.base.variables import Record
+from ecostab.models.common.linearised import Linearised
+from ecostab.models.common.model import Model, Simulation
+from ecostab.models.common.patches import MAY_BE_OFF, landscape_record
+from ecostab.models.wetland.draws import KEYS, Variation, draw_patches
+from ecostab.models.wetland.kernel import WetlandEquations
+from ecostab.models.wetland.region import VARIABLES, Region
+from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.landscape import Landscape, Routes
+
+
+class BirdPatches(Model):
+    """What the wetland and diet switching share: birds that leave where their catch is poor."""
+
+    web_from = "parameters"
+    variables = VARIABLES
+
+    landscape: Landscape = Landscape(kind="complete", n_patches=5)
+    """The patches; with no `kind`, a complete graph."""
+    migration: Annotated[Literal["conserving", "printed", "off"], MAY_BE_OFF] = "conserving"
+    """As printed, migrants arrive but never leave, so that they are copied."""
+    trigger: Literal["total", "per_head"] = "total"
+    """Birds leave when the patch's catch X is poor, as printed, or when X / z is."""
+    spread: Annotated[Number, Field(ge=0, lt=1)] = 0.2
+    """In each patch, each parameter below is times its own draw from U(1 - spread, 1 + spread)."""
+    season_amplitude: Share = 0.0
+    """A, in a(t) = a (1 + A sin(2 pi t / period + phase)), with a random phase in each patch."""
+    season_period: Positive = 50.0
+    """The length of a year."""
+    persistence_threshold: Positive = 1e-6
+    """A population persists if its mean over the last quarter is above this."""
+    ceiling: Positive = 1000.0
+    """A run in which a population passes this has diverged."""
+    aquatic_growth: PerPatch = 2.0
+    """a."""
+    aquatic_crowding: PerPatch = 0.2
+    """b."""
+    catch_rate: PerPatch = 2.0
+    """d."""
+    catch_saturation: PerPatch = 1.0
+    """D1."""
+    bird_mortality: PerPatch = 1.4
+    """theta."""
+    bird_conversion: PerPatch = 2.0
+    """phi."""
+    bird_saturation: PerPatch = 1.0
+    """D3."""
+    critical_catch: PerPatch = 2.0
+    """cch, the catch above which no bird leaves."""
+
+    _drawn: tuple[WetlandEquations, Routes] = PrivateAttr()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_by_default(cls, values: dict[str, object]) -> dict[str, object]:
+        if isinstance(given := values.get("landscape"), dict):
+            return values | {"landscape": {"kind": "complete"} | given}
+        return values
+
+    @model_validator(mode="after")
+    def _suits_the_landscape(self) -> Self:
+        keys = [key for key in KEYS if key in type(self).model_fields]
+        check_patches(self, self.landscape.n_patches, keys)
+        for key in keys:
+            if key.endswith(("saturation", "catch")) and not np.all(getattr(self, key)):
+                raise InputError("holds 0. Give values above 0.", key)
+        for key in ("capacity", "conditions"):
+            if getattr(self.landscape, key) is not None:
+                remedy = "Leave it out, and give a list for a parameter such as aquatic_crowding."
+                raise InputError(f"has no part in this model. {remedy}").under("landscape", key)
+        return self
+
+    def realised(self, web: FoodWeb, rng: np.random.Generator) -> Self:
+        """The draws do not depend on `migration`, so that a run and its control share them."""
+        landscape = self.landscape.placed(rng)
+        # A model with no grass has none of its parameters, and any value will do.
+        means = {key: getattr(self, key, 1.0) for key in KEYS}
+        drawn = draw_patches(means, self._as(Variation), landscape, rng)
+        realised = self.model_copy(update={"landscape": landscape})
+        realised._drawn = drawn
+        return realised
+
+    def cost(self, n_species: int, t_end: float) -> tuple[float, int]:
+        size = self.landscape.n_patches
+        return 1e-5 * t_end * size * (1 + size / 100), n_species * (size + 1)
+
+    def start(self, rng: np.random.Generator) -> Floats:
+        """[patch, population]"""
+        return rng.uniform(0.5, 2, (self.landscape.n_patches, 4))
+
+    def by_species(self, populations: Floats) -> Floats:
+        """From [patch, population, ...] to [species, patch, ...]."""
+        return populations.swapaxes(0, 1)
+
+    def by_patch(self, species: Floats) -> Floats:
+        """The inverse of `by_species`, for one time."""
+        return species.T
+
+    def run(
+        self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
+    ) -> Record:
+        start = self.start(rng)
+        if simulation.initial is not None:
+            each = np.full((len(start), web.n_species), simulation.initial).T
+            start = self.by_patch(each * (self.by_species(start) > 0))
+        record = self._region().follow(start, simulation, times)
+        return landscape_record(self.landscape, self._drawn[1]) | record
+
+    def linearised(self, web: FoodWeb, run: Record) -> Linearised:
+        """A group for each population that persists, in each patch."""
+        if self.season_amplitude:
+            raise Undefined("with seasons there is no equilibrium")
+        return self._region().linearised(web, run)
+
+    def _region(self) -> Region:
+        patches = self.landscape.names or range(self.landscape.n_patches)
+        return Region(
+            self._drawn[0],
+            patches,
+            self.by_species,
+            self.by_patch,
+            self.persistence_threshold,
+            self.ceiling,
+        )

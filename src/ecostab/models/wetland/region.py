@@ -1,0 +1,129 @@
+"""One run in the patches: what it stores, who persists where, and its equilibrium."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats
+from ecostab.base.variables import OK, Record, Variable, Variables, count
+from ecostab.models.common.late import LATE_BEHAVIOUR, late_behaviour, late_times
+from ecostab.models.common.linearised import Linearised
+from ecostab.models.common.model import TRAJECTORY, Model, Simulation
+from ecostab.models.common.patches import PATCH_VARIABLES
+from ecostab.models.wetland.kernel import BIRDS, WetlandEquations
+from ecostab.solver import integrator
+from ecostab.solver.equilibrium import find_equilibrium
+from ecostab.solver.system import linearise
+from ecostab.webs.food_web import FoodWeb
+
+_RAREST = 1e-20  # errors are relative down to this abundance
+_CYCLING = 0.01  # a coefficient of variation
+
+VARIABLES: Variables = {
+    **Model.variables,
+    **LATE_BEHAVIOUR,
+    **TRAJECTORY,
+    **PATCH_VARIABLES,
+    "n_steps": count("steps tried by the integrator"),
+    "birds_persist": count("1 if the birds, or the predator, persist in any patch"),
+    "bird_patches": Variable("share of patches in which they persist"),
+    "mean_birds": Variable("their late mean in a patch", "biomass"),
+    "non_stationary": count("1 if they vary by over 1% in some patch in which they persist"),
+}
+
+
+class Region(NamedTuple):
+    equations: WetlandEquations
+    patches: Sequence[str | int]
+    by_species: Callable[[Floats], Floats]  # from [patch, population, ...] to [species, patch, ...]
+    by_patch: Callable[[Floats], Floats]  # and back
+    persistence_threshold: float
+    ceiling: float
+
+    def follow(self, start: Floats, simulation: Simulation, times: Floats) -> Record:
+        t_end = simulation.t_end
+        grid = np.linspace(0, t_end, 257)  # on which extinctions are timed
+        sampled, position = np.unique([*times, *grid, *late_times(t_end)], return_inverse=True)
+        limits = integrator.Limits(
+            t_end=t_end,
+            rtol=simulation.rtol,
+            atol=simulation.rtol * _RAREST,
+            floor=-np.inf,
+            ceiling=self.ceiling,
+            max_steps=simulation.max_steps,
+            fixed_step=simulation.fixed_step or 0.0,
+        )
+        end, _, _, samples, _ = integrator.integrate(
+            self.equations, start.flatten(), sampled, limits
+        )
+        states = np.maximum(samples[position], 0).T.reshape(*start.shape, -1)
+        asked, on_grid, late = np.split(states, [len(times), len(times) + len(grid)], axis=-1)
+
+        record: Record = {
+            "time_reached": end.time,
+            "n_steps": end.n_steps,
+            "initial_abundance": self.by_species(start).sum(axis=1),
+        }
+        if len(times):
+            trajectory = self.by_species(asked)
+            record |= {
+                "time": times,
+                "patch_trajectory": trajectory,
+                "abundance": trajectory.sum(1),
+            }
+        record |= integrator.status_of(end, limits)
+        return record | self._fates(grid, on_grid, late) if record["status"] == OK else record
+
+    def _fates(self, grid: Floats, on_grid: Floats, late: Floats) -> Record:
+        """`on_grid` and `late` are [patch, population, time]."""
+        mean = late.mean(axis=-1)
+        persists = mean > self.persistence_threshold
+        final = self.by_species(np.maximum(on_grid[..., -1], _RAREST) * persists)
+        alive, birds = final.any(axis=1), persists[:, BIRDS]
+        is_present = self.by_species(on_grid).max(axis=1) > self.persistence_threshold
+        last_seen = (is_present * grid).max(axis=1)
+        with np.errstate(divide="ignore"):
+            regional = np.log(np.maximum(self.by_species(late).sum(axis=1), _RAREST)).T
+            record = late_behaviour(regional, np.log(final.sum(axis=1)))
+        return record | {
+            "extinction_time": np.where(alive, np.nan, last_seen),
+            "patch_abundance": final,
+            "patch_mean": self.by_species(mean),
+            "patch_richness": persists.sum(axis=1).mean(),
+            "birds_persist": birds.any(),
+            "bird_patches": birds.mean(),
+            "mean_birds": mean[:, BIRDS].mean(),
+            "non_stationary": (
+                late[birds, BIRDS].std(axis=1) > _CYCLING * mean[birds, BIRDS]
+            ).any(),
+        }
+
+    def linearised(self, web: FoodWeb, run: Record) -> Linearised:
+        size = len(self.patches)
+        final, mean = (
+            self.by_patch(run[name][:, :size]).ravel() for name in ("patch_abundance", "patch_mean")
+        )
+        held = final > 0
+
+        def everywhere(values: Floats) -> Floats:
+            state = np.zeros(len(held))
+            state[held] = values
+            return state
+
+        def tangent(logarithms: Floats) -> tuple[Floats, Floats]:
+            abundance = np.exp(logarithms)
+            change, matrix = linearise(self.equations, everywhere(abundance))
+            growth = change[held] / abundance
+            return growth, matrix[held][:, held] * abundance / abundance[:, None] - np.diag(growth)
+
+        point = find_equilibrium(tangent, [mean[held], final[held]], self.persistence_threshold)
+        species = self.by_patch(np.arange(web.n_species)[:, None] * np.ones(size)).astype(int)
+        names = [
+            f"{web.names[k]} in {patch}"
+            for patch, row in zip(self.patches, species, strict=True)
+            for k in row
+        ]
+        regional = self.by_species(everywhere(point.abundance).reshape(size, 4)).sum(axis=1)
+        alive = run["final_abundance"] > 0
+        return Linearised(point, np.array(names)[held].tolist(), final[held], regional[alive])

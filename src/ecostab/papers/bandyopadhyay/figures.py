@@ -1,0 +1,293 @@
+"""The figures for Bandyopadhyay & Kar."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ecostab.figures.style import (
+    COLOURS,
+    GREY,
+    PERSISTENCE,
+    Plate,
+    by_category,
+    intervals,
+    letter,
+    log_axis,
+    panels,
+    sampling,
+    shades,
+    shared_legend,
+    span,
+)
+from ecostab.papers.bandyopadhyay.tables import CONNECTANCE, SIZE
+
+_RESPONSE = "Functional response"
+_DESCRIPTORS = {
+    "basal_fraction": "Basal (share)",
+    "intermediate_fraction": "Intermediate (share)",
+    "top_fraction": "Top (share)",
+    "herbivore_fraction": "Herbivores (share)",
+    "omnivore_fraction": "Omnivores (share)",
+    "mean_trophic_level": "Mean trophic level",
+    "mean_consumer_level": "Mean level of consumers",
+    "connectivity_sd": "SD of links (of the mean)",
+}
+
+
+def _groups(table: pd.DataFrame, by: str) -> dict[str, pd.DataFrame]:
+    return dict(list(table.groupby(by, sort=False)))
+
+
+def draw_functional_response(functional_response: pd.DataFrame) -> Plate:
+    figure, (intake, risk) = panels(1, 2)
+    curves = functional_response.groupby(["interference", "q"])
+    for ((c, q), curve), colour in zip(curves, [*shades(len(curves) - 1), COLOURS[1]], strict=True):
+        look: dict[str, Any] = {"color": colour, "linestyle": "--" if c else "-"}
+        intake.plot(
+            "biomass", "response", data=curve, label=f"c = {c:g}" if c else f"q = {q:g}", **look
+        )
+        risk.plot("biomass", "risk", data=curve, **look)
+    intake.set(xlabel="Resource biomass B (units of K)", ylabel="Feeding F (share of the maximum)")
+    risk.set(xlabel="Resource biomass B (units of K)", ylabel="Risk to the resource, F / B (1/K)")
+    log_axis(risk, "x")
+    shared_legend(figure, intake)
+    letter([intake, risk])
+    return Plate(
+        figure,
+        "The functional response for one resource, with B0 = 0.5 (the paper's Fig. 1). (a) A small "
+        "q hardly changes the curve, (b) yet gives a rare resource a refuge. Interference (dashed: "
+        "q = 0, consumer biomass 1) lowers the risk but gives no refuge. The curves are exact.",
+    )
+
+
+def draw_trajectories(trajectories: pd.DataFrame) -> Plate:
+    runs = trajectories.groupby("q")
+    figure, axes = panels(1, len(runs), sharey=True)
+    titles = []
+    for ax, (q, run) in zip(axes, runs, strict=True):
+        for _, species in run.groupby("species"):
+            first = species.iloc[0]
+            role = (
+                "extinct"
+                if pd.notna(first["died"])
+                else "producer"
+                if first["producer"]
+                else "consumer"
+            )
+            colour = {"producer": COLOURS[2], "consumer": COLOURS[0], "extinct": COLOURS[1]}[role]
+            alive = species[species["biomass"] > 0]
+            style = "--" if role == "extinct" else "-"
+            ax.plot(alive["time"], alive["biomass"], style, color=colour, linewidth=0.6, label=role)
+        log_axis(ax, "y")
+        ax.set(xlabel="Time (units of 1/r)", ylim=(1e-15, 10))
+        left = run.loc[run["died"].isna(), "species"].nunique()
+        titles.append(f"q = {q:g}: {left} of {run['species'].nunique()} species left at the end")
+    axes[0].set_ylabel("Biomass (units of K)")
+    letter(axes, titles)
+    shared_legend(figure, *axes)
+    return Plate(
+        figure,
+        "One niche web from one start, under different functional responses. Each line is a "
+        "species; it is extinct once it falls to the foot of the axis. This is the first "
+        "replicate, not a chosen one, and a single run has no sampling error.",
+    )
+
+
+def draw_structure(structure: pd.DataFrame) -> Plate:
+    figure, (ax,) = panels(height=3.2)
+    by_category(ax, _groups(structure, "structure"), "response", "persistence")
+    for edge in np.arange(0.5, structure["response"].nunique() - 1):
+        ax.axvline(edge, color="#DDDDDD", linewidth=0.6)
+    ax.set(xlabel=_RESPONSE, ylabel=PERSISTENCE, ylim=(-0.02, 1))
+    shared_legend(figure, ax)
+    return Plate(
+        figure,
+        "Persistence by the structure of the web and the functional response; q = 0 is type II, "
+        "q = 1 type III, and c = 1 is type II with interference. In 'fed' random webs every "
+        "consumer has a path to a producer; raw ones seldom have a producer at all. Producers "
+        f"lose nothing to metabolism, except where they pay x = 0.5. {sampling(structure)}",
+    )
+
+
+def draw_feeding(hill: pd.DataFrame, interference: pd.DataFrame) -> Plate:
+    figure, axes = panels(1, 2, sharey=True)
+    sweeps = [
+        (hill, "model.q", "Hill exponent less one, q"),
+        (interference, "model.interference", "Interference c (1/K)"),
+    ]
+    for ax, (cells, axis, label) in zip(axes, sweeps, strict=True):
+        for series, (size, group) in enumerate(cells.groupby(SIZE)):
+            intervals(ax, group[axis], group, "persistence", series, label=f"S = {size:g}")
+        ax.set(xlabel=label, ylim=(0, 1))
+    axes[0].set_ylabel(PERSISTENCE)
+    shared_legend(figure, axes[0])
+    letter(axes, ["Holling responses (c = 0)", "Beddington-DeAngelis responses (q = 0)"])
+    return Plate(
+        figure,
+        "Persistence of niche webs of S species under the two families of functional response. "
+        f"All points of a line share their webs and starts. {sampling(hill, interference)}",
+    )
+
+
+def draw_complexity(
+    complexity: pd.DataFrame, marginals: pd.DataFrame, regressions: pd.DataFrame
+) -> Plate:
+    figure, (cells, *margins) = panels(1, 3, sharey=True)
+    sizes = complexity.groupby(SIZE)
+    for series, ((size, group), colour) in enumerate(zip(sizes, shades(len(sizes)), strict=True)):
+        intervals(
+            cells,
+            group[CONNECTANCE],
+            group,
+            "persistence",
+            series,
+            color=colour,
+            label=f"S = {size:g}",
+        )
+    cells.set(xlabel="Connectance C (L/S²)", ylabel=PERSISTENCE, ylim=(0, 1))
+    cells.legend(loc="lower left", fontsize=6.5, labelspacing=0.2, ncols=2, columnspacing=0.8)
+    for ax, (predictor, label) in zip(
+        margins, [("C", "Connectance C (L/S²)"), ("S", "Species S")], strict=True
+    ):
+        means = marginals[marginals["predictor"] == predictor]
+        intervals(
+            ax, means["value"], means, "persistence", color="black", linestyle="none", zorder=3
+        )
+        for series, fit in enumerate(
+            regressions[regressions["predictor"] == predictor].itertuples()
+        ):
+            x = np.linspace(fit.least, fit.most, 100)
+            y = fit.intercept + fit.slope * (x if fit.form == "linear" else 1 / x)
+            ax.plot(x, y, ["-", "--"][series], label=f"{fit.form}, R² = {fit.r_squared:.2f}")
+        ax.set_xlabel(label)
+        ax.legend(loc="lower left")
+    letter([cells, *margins], ["Each cell", "Over all S", "Over all C"])
+    return Plate(
+        figure,
+        "Persistence of niche webs against connectance and richness. (b, c) Lines are "
+        "least-squares fits of a + bx and a + b/x to the single runs, and R² is the share of the "
+        f"runs' variance that each explains. (a) {sampling(complexity)}",
+    )
+
+
+def draw_preference(preference: pd.DataFrame) -> Plate:
+    figure, (ax,) = panels(width=3.6)
+    intervals(ax, preference["model.preference_skew"], preference, "persistence")
+    log_axis(ax, "x")
+    ax.set(xlabel="Preference skew k (highest : lowest prey)", ylabel=PERSISTENCE, ylim=(0, 1))
+    return Plate(
+        figure,
+        "Persistence of niche webs whose consumers favour prey on low trophic levels (k < 1), none "
+        f"(k = 1) or those on high ones (k > 1). {sampling(preference)}",
+    )
+
+
+def draw_topology(topology: pd.DataFrame) -> Plate:
+    niche = topology[topology["structure"] == "niche"]
+    figure, axes = panels(2, 4, height=4.4, sharex=True)
+    states = {
+        "initial": "initial web",
+        "persistent": "persistent web",
+        "persistent_niche": "niche web like the persistent one",
+    }
+    for ax, (descriptor, label) in zip(axes, _DESCRIPTORS.items(), strict=True):
+        rows = niche[niche["descriptor"] == descriptor]
+        groups = {
+            name: rows.rename(
+                columns={f"{state}{end}": f"mean{end}" for end in ("", "_low", "_high")}
+            )
+            for state, name in states.items()
+        }
+        by_category(ax, groups, "response", "mean")
+        ax.set_ylabel(label)
+        ax.tick_params(axis="x", labelrotation=90)
+    figure.supxlabel(_RESPONSE, fontsize="medium")
+    shared_legend(figure, axes[0])
+    letter(axes)
+    return Plate(
+        figure,
+        "The structure of niche webs before and after their dynamics, beside fresh niche webs of "
+        f"the survivors' number and connectance. Means of {span(niche['n'])} runs, with 95% "
+        f"confidence intervals. In {span(niche['n_unmatched'])} more runs a point, no such niche "
+        "web could be drawn or the descriptor has no value; they are left out of all three "
+        "series.",
+    )
+
+
+def draw_stability(stability: pd.DataFrame) -> Plate:
+    niche = stability[stability["structure"] == "niche"]
+    figure, (cases, *indicators) = panels(2, 2, height=4.8, sharex=True)
+    groups = {
+        case.replace("_", " "): niche.rename(
+            columns={f"{case}{end}": f"share{end}" for end in ("", "_low", "_high")}
+        )
+        for case in ("stable", "unstable", "neutral", "none_found")
+    }
+    by_category(cases, groups, "response", "share")
+    cases.set(ylabel="Share of runs", ylim=(-0.03, 1.2), yticks=np.linspace(0, 1, 6))
+    cases.legend(ncols=4, loc="upper center", columnspacing=0.6, handletextpad=0, fontsize=6.5)
+    labels = {
+        "resilience": "Resilience (units of r)",
+        "reactivity": "Reactivity (units of r)",
+        "max_amplification": "Maximum amplification (times)",
+    }
+    for ax, (name, label) in zip(indicators, labels.items(), strict=True):
+        by_category(ax, {"": niche}, "response", name)
+        ax.set_ylabel(label)
+    if niche["n_stable"].any():
+        log_axis(indicators[0], "y")
+    figure.supxlabel(_RESPONSE, fontsize="medium")
+    letter([cases, *indicators], ["The survivors' equilibrium", "", "", ""])
+    return Plate(
+        figure,
+        f"Stability of the persistent niche webs. (a) Shares of {span(niche['n'])} runs, with 95% "
+        "confidence intervals. An equilibrium is neutral where species with one diet can trade "
+        "biomass freely; none is found mostly where a survivor is still declining. (b-d) Medians "
+        f"and quartiles over the {span(niche['n_stable'])} runs with a stable one.",
+    )
+
+
+def draw_empirical(empirical: pd.DataFrame) -> Plate:
+    webs = empirical.sort_values("empirical_persistence", na_position="first")
+    figure, (ax,) = panels(height=1.2 + 0.14 * len(webs), width=5.5)
+    rows = np.arange(len(webs))
+    ax.hlines(rows, 0, 1, color="#EEEEEE", linewidth=0.6)
+    intervals(
+        ax, rows, webs, "empirical_persistence", 0, sideways=True, label="empirical web", zorder=3
+    )
+    intervals(
+        ax,
+        rows,
+        webs,
+        "niche_persistence",
+        1,
+        sideways=True,
+        label="niche webs of its size and connectance",
+    )
+    for row in rows[webs["empirical_n_ok"] == 0]:
+        ax.text(
+            0.02,
+            row,
+            f"not run: {webs['empirical_failures'].iloc[row]}",
+            va="center",
+            color=GREY,
+            size=7,
+        )
+    ax.set_yticks(rows, webs["web"].str.replace("_", " "), fontsize=7)
+    ax.set(xlabel=PERSISTENCE, ylabel="Web", xlim=(0, 1.02), ylim=(-1, len(webs)))
+    shared_legend(figure, ax)
+    sides = [
+        webs.rename(columns={f"{origin}_{n}": n for n in ("n_ok", "n_failed")})[
+            ["n_ok", "n_failed"]
+        ]
+        for origin in ("empirical", "niche")
+    ]
+    return Plate(
+        figure,
+        "Persistence of empirical webs, lumped into trophic species, beside niche webs. An "
+        "empirical web's runs differ only in their start; each niche run has its own web. Every "
+        f"species without prey is taken as a producer, detritus included. {sampling(*sides)} "
+        "Data: the compilation of J. Borrelli, with the classic webs from J. Dunne; cheddar's "
+        "Ythan Estuary; the polar webs of C. N. de Santana.",
+    )

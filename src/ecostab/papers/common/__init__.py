@@ -1,0 +1,1 @@
+"""What the papers share. Read `study` first, then `findings`."""

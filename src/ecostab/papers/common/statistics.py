@@ -1,0 +1,100 @@
+"""The estimates that claims rest on."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import fdtrc
+
+from ecostab.base.arrays import Floats, Indices
+from ecostab.experiments.results.summary import Estimate
+from ecostab.papers.common.findings import NotRun
+
+_RESAMPLES = 2000
+
+
+class Line(NamedTuple):
+    intercept: float
+    slope: float
+    r_squared: float
+
+
+def fit_line(x: Floats, y: Floats) -> Line:
+    """Least squares.
+
+    >>> fit_line(np.array([0.0, 1, 2]), np.array([1.0, 3, 5]))
+    Line(intercept=1.0, slope=2.0, r_squared=1.0)
+    """
+    dx, dy = x - x.mean(), y - y.mean()
+    if not dx.any():
+        raise NotRun("a regression needs more than one value of its predictor")
+    slope = dx @ dy / (dx @ dx)
+    explained = slope * (dx @ dy) / (dy @ dy) if dy.any() else 0.0
+    return Line(float(y.mean() - slope * x.mean()), float(slope), float(explained))
+
+
+def lack_of_fit(x: Floats, y: Floats) -> float:
+    """The p-value of the F test of a straight line against a free mean at each x."""
+    line = fit_line(x, y)
+    levels, level = np.unique(x, return_inverse=True)
+    means = (np.bincount(level, y) / np.bincount(level))[level]
+    misfit, noise = np.sum((means - line.intercept - line.slope * x) ** 2), np.sum((y - means) ** 2)
+    between, within = len(levels) - 2, len(x) - len(levels)
+    if not (between > 0 and noise):
+        raise NotRun("too few runs to test a line for lack of fit")
+    return float(fdtrc(between, within, (misfit / between) / (noise / within)))
+
+
+def fisher_p(hits: int, tries: int, other_hits: float, other_tries: int) -> float:
+    """Fisher's exact two-sided test of two shares; NaN if the other is unknown.
+
+    >>> round(fisher_p(3, 4, 1, 4), 4)
+    0.4857
+    """
+    if np.isnan(other_hits):
+        return np.nan
+    both = hits + int(other_hits)
+    ways = [math.comb(tries, k) * math.comb(other_tries, both - k) for k in range(both + 1)]
+    return sum(each for each in ways if each <= ways[hits]) / sum(ways)
+
+
+def bootstrap(statistic: Callable[[Indices], float], strata: ArrayLike) -> Estimate:
+    """A percentile interval. `statistic` is given row numbers, resampled within each stratum."""
+    codes = pd.factorize(np.asarray(strata))[0]
+    order = np.argsort(codes, kind="stable")
+    sizes = np.bincount(codes)
+    first, size = (np.cumsum(sizes) - sizes)[codes], sizes[codes]
+    rng = np.random.default_rng(0)  # fixed, so that the same runs give the same table
+    resampled = [statistic(order[first + rng.integers(size)]) for _ in range(_RESAMPLES)]
+    low, high = np.percentile(resampled, [2.5, 97.5], method="inverted_cdf")
+    return Estimate(statistic(np.arange(len(codes))), float(low), float(high), int(sizes.min()))
+
+
+def quartiles(values: pd.Series) -> Estimate:
+    """The median, with the quartiles for its bounds."""
+    median, low, high = values.quantile([0.5, 0.25, 0.75])
+    return Estimate(median, low, high, int(values.count()))
+
+
+def rank_correlation(one: ArrayLike, other: ArrayLike) -> Estimate:
+    """Spearman's, over the pairs in which both exist, with a bootstrap interval."""
+    pairs = np.column_stack([one, other]).astype(float)
+    pairs = pairs[~np.isnan(pairs).any(axis=1)]
+    if len(pairs) < 3:
+        raise NotRun("a rank correlation needs at least three webs")
+
+    def spearman(rows: Indices) -> float:
+        x, y = (_centred_ranks(column) for column in order[rows].T)
+        return float(x @ y / (np.sqrt((x @ x) * (y @ y)) or 1))
+
+    order = pd.DataFrame(pairs).rank(method="dense").to_numpy(int)  # inf is simply the largest
+    return bootstrap(spearman, np.zeros(len(pairs)))
+
+
+def _centred_ranks(levels: Indices) -> Indices:
+    """For each value, how many are under it less how many are over it."""
+    counts = np.bincount(levels)
+    return (2 * counts.cumsum() - counts - len(levels))[levels]

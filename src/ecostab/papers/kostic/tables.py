@@ -1,0 +1,205 @@
+"""The tables, from stored runs."""
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import expm
+
+from ecostab import stability
+from ecostab.base.arrays import Floats
+from ecostab.experiments.results.summary import mean_of, share_of
+from ecostab.io.published.soil import SUCCESSION
+from ecostab.io.store.ragged import stored_web
+from ecostab.models.energy_flux.model import EnergyFlux
+from ecostab.models.simulation import simulate
+from ecostab.papers.common.findings import NotRun
+from ecostab.papers.common.statistics import quartiles
+from ecostab.papers.common.study import Results, Study
+from ecostab.stability.proofs.brackets import Bracket
+from ecostab.topology.levels import prey_averaged
+from ecostab.webs.field_table import FieldTable
+from ecostab.webs.generators import cascade_web
+
+STUDY = Study(
+    figures=[
+        "envelopes",
+        "pseudospectra",
+        "frames",
+        "succession",
+        "worst_perturbation",
+        "cost",
+        "persistent_webs",
+    ],
+)
+
+EPS, AMPLIFICATION, TIMESCALE = (
+    f"stability.{key}" for key in ("eps", "amplification", "timescale")
+)
+FIELD = "lovinkhoeve_cp"
+AS_PUBLISHED = {"model.detritus": "neutel", "stability.scaling": "absolute"}
+
+_INDICATORS = [
+    "equilibrium",
+    "resilience",
+    "return_time",
+    "reactivity",
+    "max_amplification",
+    "tightest_timescale",
+    "mt_stable",
+    "diagonal_strength",
+    "dominance_strength",
+    "max_loop_weight",
+    "heaviest_loop",
+    "longest_loop_searched",
+    "omnivorous_loop_weight",
+    "distance_to_instability",
+    "kreiss_constant",
+    "robust_strength_unsafe",
+    "robust_strength_safe",
+    "robust_strength_status",
+]
+
+
+@STUDY.table
+def indicators(results: Results) -> pd.DataFrame:
+    """Every web's indicators. Sites and stages are inferred from the source file's order."""
+    webs = pd.concat([results.ok("published"), results.ok("lovinkhoeve", AS_PUBLISHED)])
+    place = webs["web"].map({name: i for i, name in enumerate(SUCCESSION)})
+    asked = results.settings("published")["stability"]
+    return webs.filter(["web", "n_species", *_INDICATORS]).assign(
+        site_inferred=(place // 16).map({0: "Schiermonnikoog", 1: "Hulshorsterzand"}),
+        stage_inferred=4 - place % 16 // 4,
+        **{key: asked[key] for key in ("amplification", "timescale", "eps", "uncertainty")},
+    )
+
+
+@STUDY.table
+def conventions(results: Results) -> pd.DataFrame:
+    """Lovinkhoeve under both detritus conventions, and in both units."""
+    return results.ok("lovinkhoeve").filter(["web", *AS_PUBLISHED, *_INDICATORS])
+
+
+@STUDY.table
+def envelopes(results: Results) -> pd.DataFrame:
+    times = np.geomspace(1e-3, 1e3, 720)
+    return pd.concat(
+        pd.DataFrame({"web": web, "time": times, "envelope": stability.envelope(matrix, times)})
+        for web, matrix in _matrices(results).items()
+    )
+
+
+@STUDY.table
+def pseudospectra(results: Results) -> pd.DataFrame:
+    """A grid near the imaginary axis, with each eigenvalue as a further row of sigma 0."""
+    real, imag = np.linspace(-5, 1.5, 131), np.linspace(-5, 5, 101)
+    matrices, frames = _matrices(results), []
+    for web in (w for w in (FIELD, SUCCESSION[0], SUCCESSION[-1]) if w in matrices):
+        x, y = np.meshgrid(real, imag)
+        sigma, roots = (
+            stability.pseudospectrum(matrices[web], real, imag),
+            np.linalg.eigvals(matrices[web]),
+        )
+        grid = {"real": x.ravel(), "imag": y.ravel(), "sigma": sigma.ravel(), "kind": "grid"}
+        spectrum = {"real": roots.real, "imag": roots.imag, "sigma": 0.0, "kind": "eigenvalue"}
+        frames += [pd.DataFrame(part).assign(web=web) for part in (grid, spectrum)]
+    return pd.concat(frames)
+
+
+@STUDY.table
+def frames(results: Results) -> pd.DataFrame:
+    runs = results.ok("frames").filter([EPS, AMPLIFICATION, TIMESCALE, *_INDICATORS])
+    return runs.assign(uncertainty=results.settings("frames")["stability"]["uncertainty"])
+
+
+@STUDY.table
+def worst_perturbation(results: Results) -> pd.DataFrame:
+    """The full equations after a push in the direction that the linear ones amplify most."""
+    table = stored_web(next(results.records("lovinkhoeve", {"web": FIELD}, "webs.nc")))
+    assert isinstance(table, FieldTable)
+    model, times = EnergyFlux(), np.linspace(0, 8, 321)
+    matrix = model.community_matrix(table)
+    worst = np.linalg.svd(expm(stability.max_amplification(matrix).time * matrix))[2][0]
+    shares = worst / table.biomass
+    most = np.abs(shares).argmax()
+    curves = {
+        "envelope": stability.envelope(matrix, times),
+        "linear": np.linalg.norm(expm(times[:, None, None] * matrix) @ worst, axis=1),
+    }
+    for change in (0.01, 0.9, -0.9):
+        push = worst * change / shares[most]
+        run = simulate(table, model, table.biomass + push, times[-1], times, rtol=1e-11)
+        distance = np.linalg.norm(run["abundance"].values - table.biomass, axis=1)
+        curves[f"{table.names[most]} {change:+.0%}"] = distance / np.linalg.norm(push)
+    return pd.DataFrame({"time": times, **curves}).melt(
+        "time", var_name="curve", value_name="growth"
+    )
+
+
+@STUDY.table
+def cost(results: Results) -> pd.DataFrame:
+    """Work is counted, not timed, so that the table is the same on any machine."""
+    rows = []
+    for size in (10, 20) if results.reduced else (10, 20, 40, 80, 160):
+        for seed in range(2):
+            found = one_bracket(invented_matrix(size, seed))
+            rows.append((size, seed, found.status, found.unsafe, found.safe, found.work))
+    return pd.DataFrame(rows, columns=["size", "seed", "status", "unsafe", "safe", "work"])
+
+
+@STUDY.table
+def persistent_webs(results: Results) -> pd.DataFrame:
+    """Persistence beside robust stability; the latter over the runs with a stable equilibrium."""
+    rows = []
+    asked = results.settings("persistent")["stability"]
+    for (structure, response), runs in results.ok("persistent").groupby(
+        ["structure", "response"], sort=False
+    ):
+        stable = runs[runs["equilibrium"] == "stable"]
+        row = {
+            "structure": structure,
+            "response": response,
+            "n": len(runs),
+            "n_stable": len(stable),
+        }
+        row |= mean_of(runs["persistence"]).columns("persistence")
+        row |= share_of(runs["equilibrium"] == "stable").columns("stable")
+        for name in (
+            "distance_to_instability",
+            "robustness_margin_safe",
+            "robustness_margin_unsafe",
+        ):
+            row |= quartiles(stable[name]).columns(name)
+        row |= quartiles(runs["lyapunov"]).columns("lyapunov")
+        rows.append(row | {key: asked[key] for key in ("amplification", "timescale")})
+    return pd.DataFrame(rows)
+
+
+def invented_matrix(size: int, seed: int) -> Floats:
+    """Of a cascade web with four links a group and a pyramid of biomass, in relative units."""
+    web = cascade_web(size, min(4 / size, 0.25), seed, clean_up="keep")
+    biomass = 0.2 ** prey_averaged(web)
+    table = FieldTable(
+        web.adjacency,
+        is_detritus=np.zeros(size, bool),
+        biomass=biomass,
+        death_rate=np.random.default_rng(seed).uniform(1, 3, size),
+        assimilation_efficiency=0.8,
+        production_efficiency=0.4,
+    )
+    return stability.in_relative_units(EnergyFlux().community_matrix(table), biomass)
+
+
+def one_bracket(matrix: Floats) -> Bracket:
+    return stability.robust_strength(matrix, eps=0.01, amplification=3, timescale=3)
+
+
+def _matrices(results: Results) -> dict[str, Floats]:
+    matrices = {}
+    for experiment, where in (("published", {}), ("lovinkhoeve", AS_PUBLISHED)):
+        names = results.ok(experiment, where)["web"]
+        for name, run in zip(
+            names, results.records(experiment, where, "stability.nc"), strict=True
+        ):
+            if "matrix" not in run:
+                raise NotRun(f"the experiment {experiment} stores no matrix")
+            matrices[name] = run["matrix"].reshape(2 * [round(len(run["matrix"]) ** 0.5)])
+    return matrices

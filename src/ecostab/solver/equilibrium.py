@@ -1,0 +1,74 @@
+"""The equilibrium at which all of a run's survivors coexist, by Newton's method."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lstsq
+
+from ecostab.base.arrays import Floats
+from ecostab.base.errors import Undefined
+
+_MAX_ITERATIONS = 40
+# Rates, as shares of the strongest interaction: the growth that Newton's method aims for, and the
+# most that counts as none.
+_RESIDUAL = 1e-12
+NEGLIGIBLE = 1e-9
+
+
+class Equilibrium(NamedTuple):
+    abundance: Floats
+    relative_jacobian: Floats  # for perturbations as shares of each abundance
+
+    @property
+    def jacobian(self) -> Floats:
+        """The community matrix: [i, j] is the effect of j's abundance on i's rate of change."""
+        return in_abundance(self.relative_jacobian, self.abundance)
+
+
+# From log abundances to growth per head, and to its derivatives with respect to them.
+Tangent = Callable[[Floats], tuple[Floats, Floats]]
+
+
+def in_abundance(relative: Floats, abundance: Floats) -> Floats:
+    """A matrix of effects between log abundances, as one between abundances."""
+    return relative * abundance[:, None] / abundance
+
+
+def find_equilibrium(tangent: Tangent, guesses: list[Floats], threshold: float) -> Equilibrium:
+    """Try each guess in turn. Every abundance of the result is above `threshold`."""
+    for guess in guesses:
+        found = _newton(tangent, np.log(guess), np.log(threshold))
+        if found is not None:
+            return found
+    raise Undefined("Newton's method found no state in which all survivors coexist")
+
+
+def _newton(tangent: Tangent, start: Floats, floor: float) -> Equilibrium | None:
+    state = start
+    growth, jacobian = tangent(state)
+    for _ in range(_MAX_ITERATIONS):
+        effect = np.abs(jacobian).max(axis=0)
+        if np.abs(growth).max() <= _RESIDUAL * effect.max():
+            break
+        # Least squares, since species with one diet share a whole line of equilibria.
+        scale = np.where(effect > 0, effect, 1)
+        step = lstsq(jacobian / scale, -growth, cond=1e-10, lapack_driver="gelsy")[0] / scale
+        step /= max(1, np.abs(step).max() / 3)
+        for share in 0.5 ** np.arange(8):
+            trial = tangent(state + share * step)
+            if trial[0] @ trial[0] < growth @ growth:
+                state, (growth, jacobian) = state + share * step, trial
+                break
+        else:
+            break
+        if state.min() <= floor:
+            return None
+
+    effect = np.abs(jacobian).max(axis=0)
+    # A species that fades like 1/t has a growth rate that tends to 0 too, but only by becoming too
+    # rare to matter. That is no equilibrium.
+    is_fading = (effect < NEGLIGIBLE * effect.max()) & (state < start - 1)
+    if is_fading.any() or np.abs(growth).max() > NEGLIGIBLE * effect.max():
+        return None
+    return Equilibrium(np.exp(state), jacobian)

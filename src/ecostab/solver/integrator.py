@@ -1,0 +1,225 @@
+"""The adaptive integrator that all ODE models share.
+
+Steps are explicit while accuracy limits them, and implicit while stability would: near an
+equilibrium, or where rates span orders of magnitude.
+
+An extinction is an event. It is located in time on the step's interpolant, the species leaves
+the equations, and the survivors go on from there. So nothing in a right-hand side jumps, the dead
+cannot return, and a run gets cheaper as it loses species.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Indices, Mask
+from ecostab.base.variables import Record, ended
+from ecostab.compiled.jit import generic_kernel, hot
+from ecostab.compiled.lanes import WIDTH, load, store, table
+from ecostab.compiled.sparse import signed, unsigned
+from ecostab.solver.growing_modes import fastest_growing
+from ecostab.solver.steps.pace import Implicit, Pace, first_pace, next_pace
+from ecostab.solver.steps.rosenbrock import implicit_step
+from ecostab.solver.steps.runge_kutta import classic_step, explicit_step
+from ecostab.solver.steps.step import (
+    END,
+    END_SLOPE,
+    ERROR,
+    N_ROWS,
+    SLOPE,
+    START,
+    Tolerance,
+    first_crossing,
+    in_tolerances,
+    interpolate,
+    stays_within,
+)
+from ecostab.solver.system import System, among, derivative, jacobian
+
+FINISHED, DIVERGED, STEP_LIMIT, STEP_COLLAPSED, _EXTINCTION, _RUNNING = range(6)
+
+# The status of a run that ends so, and its reason.
+_FAILURES = {
+    DIVERGED: ("diverged", "an abundance grew without bound"),
+    STEP_LIMIT: ("step limit", "max_steps was used up; raise it, or loosen rtol"),
+    STEP_COLLAPSED: ("step collapsed", "no step was small enough to meet rtol"),
+}
+_TELLING_GROWTH = 5  # in e-foldings over a run
+
+
+class Limits(NamedTuple):
+    """In the system's own coordinates, which may be logarithms."""
+
+    t_end: float
+    rtol: float
+    atol: float
+    floor: float  # a component that falls to this is extinct
+    ceiling: float  # a component that passes this ends the run
+    max_steps: int
+    n_passengers: int = 0  # trailing components that are no species, and have no floor or ceiling
+    fixed_step: float = 0.0  # if given, classic RK4 steps of this length, with no error control
+
+
+class Progress(NamedTuple):
+    outcome: int
+    time: float
+    n_steps: int
+    n_sampled: int
+    pace: Pace
+
+
+class Solution(NamedTuple):
+    """The extinct are -inf; samples that the run did not reach are NaN."""
+
+    progress: Progress
+    final: Floats
+    extinction_time: Floats
+    samples: Floats
+    jacobian: Floats  # of the survivors at the end, if the last steps were implicit
+
+
+def status_of(end: Progress, limits: Limits) -> Record:
+    if end.outcome == FINISHED:
+        return ended()
+    status, reason = _FAILURES[end.outcome]
+    if limits.fixed_step and end.outcome == DIVERGED:
+        reason += ", or fixed_step is too long"
+    return ended(status, f"at t = {end.time:.6g}, {reason}")
+
+
+def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
+    """Run from time 0, sampling the state at `times`, which ascend."""
+    effort = system.effort()
+    solution = _integrate(system, start, times, limits, Implicit(effort, np.inf))
+    end, n_species = solution.progress, len(solution.jacobian) - limits.n_passengers
+    # Long implicit steps damp every mode, even one that should grow, and so can rest on an
+    # unstable equilibrium. If they have, run again with steps that resolve that mode.
+    if end.outcome == FINISHED and n_species > 0:
+        fastest = fastest_growing(solution.jacobian[:n_species], _TELLING_GROWTH / limits.t_end)
+        if fastest * end.pace.length > 1:
+            return _integrate(system, start, times, limits, Implicit(effort, 1 / fastest))
+    return solution
+
+
+@generic_kernel
+def _integrate(
+    system: System, start: Floats, times: Floats, limits: Limits, implicit: Implicit
+) -> Solution:
+    final, extinction_time = np.empty(start.size), np.empty(start.size)
+    species, alive = np.empty(start.size, np.int64), np.empty(start.size, np.bool_)
+    samples, size = np.empty((times.size, start.size)), start.size
+    samples.fill(-np.inf)
+    step = table(N_ROWS, size)
+    for i in range(size):
+        final[i], extinction_time[i], species[i], step[START, i] = -np.inf, np.nan, i, start[i]
+    progress = Progress(_EXTINCTION, 0.0, 0, 0, first_pace(limits.fixed_step or 1e-3))
+
+    while progress.outcome == _EXTINCTION:
+        n_left = _bury(step, species[:size], limits, progress.time, alive, extinction_time)
+        if n_left < size:
+            system, size, earlier = among(system, alive[:size]), n_left, step
+            step = table(N_ROWS, size)
+            _copy(earlier[START], step[START], size)
+        progress = _advance(
+            system, step, species[:size], times, samples, limits, implicit, progress
+        )
+
+    state = step[START][:size]
+    for i in range(size):
+        final[species[i]] = state[i]
+    samples[progress.n_sampled :].fill(np.nan)
+    is_implicit = progress.pace.break_even > 0
+    matrix = jacobian(system, progress.time, state) if is_implicit else np.empty((0, 0))
+    return Solution(progress, final, extinction_time, samples, matrix)
+
+
+@hot
+def _bury(
+    step: Floats,
+    species: Indices,
+    limits: Limits,
+    time: float,
+    alive: Mask,
+    extinction_time: Floats,
+) -> int:
+    """Mark who is alive, close their ranks, and return their number."""
+    n_left = unsigned(0)
+    for i in range(species.size):
+        alive[i] = step[START, i] > limits.floor or i >= species.size - limits.n_passengers
+        if not alive[i]:
+            extinction_time[species[i]] = time
+        step[START, n_left], species[n_left] = step[START, i], species[i]
+        n_left += unsigned(alive[i])
+    return signed(n_left)
+
+
+@hot
+def _copy(source: Floats, target: Floats, size: int) -> None:
+    for i in range(size):
+        target[i] = source[i]
+
+
+@hot
+def _advance(
+    system: System,
+    step: Floats,
+    species: Indices,
+    times: Floats,
+    samples: Floats,
+    limits: Limits,
+    implicit: Implicit,
+    progress: Progress,
+) -> Progress:
+    """Move the step's start on to the next extinction, or to the end of the run."""
+    _, time, n_steps, n_sampled, pace = progress
+    size, n_species = species.size, species.size - limits.n_passengers
+    derivative(system, time, step[START][:size], step[SLOPE])
+    tolerance = Tolerance(limits.rtol, limits.atol)
+    outcome = _RUNNING if time < limits.t_end else FINISHED
+
+    while outcome == _RUNNING:
+        end = min(time + pace.length, limits.t_end)
+        taken = end - time
+        if n_steps >= limits.max_steps or not taken:
+            outcome = STEP_LIMIT if taken else STEP_COLLAPSED
+            break
+        n_steps += 1
+        if limits.fixed_step:
+            if not classic_step(system, time, taken, step, size):
+                outcome = DIVERGED
+                break
+        else:
+            if pace.break_even:
+                implicit_step(system, time, taken, step, size)
+            else:
+                explicit_step(system, time, taken, step, size)
+            error = in_tolerances(step, ERROR, tolerance)
+            intended = min(pace.length, limits.t_end - time)
+            pace = next_pace(pace, step, intended, error, tolerance, implicit)
+            if error > 1:
+                continue
+
+        is_safe = stays_within(step, limits.floor, limits.ceiling)
+        victim, share = (-1, 1.0) if is_safe else first_crossing(step, limits.floor, n_species)
+        if victim >= 0:
+            end, outcome = min(time + share * taken, end), _EXTINCTION
+        elif end == limits.t_end:
+            outcome = FINISHED
+        while n_sampled < times.size and times[n_sampled] <= end:
+            at = (times[n_sampled] - time) / taken
+            for i in range(size):
+                samples[n_sampled, species[i]] = interpolate(step, i, at)
+            n_sampled += 1
+        time = end
+
+        if victim >= 0:
+            for i in range(size):
+                step[END, i] = interpolate(step, i, share)
+            step[END, victim] = limits.floor
+        for i in range(0, size, WIDTH):
+            store(step, (START, i), load(step, (END, i)))
+            store(step, (SLOPE, i), load(step, (END_SLOPE, i)))
+        for i in range(0 if is_safe else n_species):
+            if step[START, i] > limits.ceiling:
+                outcome = DIVERGED
+    return Progress(outcome, time, n_steps, n_sampled, pace)

@@ -1,0 +1,1 @@
+"""One step of the integrator, and the choice of the next. Read `step` first."""

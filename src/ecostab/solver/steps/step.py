@@ -1,0 +1,103 @@
+"""A step of either method: its two ends, its error, and the curve between them.
+
+A step is a table with a column for each component, and these rows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats
+from ecostab.compiled.jit import hot
+from ecostab.compiled.lanes import (
+    WIDTH,
+    greater,
+    greatest,
+    lane,
+    least,
+    lesser,
+    load,
+    magnitude,
+    spread,
+    summed,
+)
+
+START, END, ERROR = range(3)
+CURVE = 3  # and the next two: coefficients of the departure from a straight line
+SLOPE = 6  # the derivative at the start; those of the later stages follow
+END_SLOPE = 12
+N_ROWS = 13
+
+
+class Tolerance(NamedTuple):
+    relative: float
+    absolute: float
+
+
+@hot
+def in_tolerances(step: Floats, row: int, tolerance: Tolerance) -> float:
+    """The worst component of a row, such as ERROR; inf if anything in the step overflowed."""
+    (rtol, atol), worst, total = tolerance, spread(0.0), spread(0.0)
+    for i in range(0, step.shape[1], WIDTH):
+        scale = 1 / (atol + rtol * magnitude(load(step, (START, i)))) if rtol else spread(1 / atol)
+        error = scale * magnitude(load(step, (row, i)))
+        worst = greater(worst, error)
+        total += error + magnitude(load(step, (END_SLOPE, i)))  # unlike max, a sum keeps a NaN
+    return greatest(worst) if summed(total) < np.inf else np.inf
+
+
+@hot
+def interpolate(step: Floats, i: int, share: float) -> float:
+    """Component i at this share of the step."""
+    rest = 1 - share
+    bend = step[CURVE, i] + share * (step[CURVE + 1, i] + rest * step[CURVE + 2, i])
+    return step[START, i] + share * (step[END, i] - step[START, i] + rest * bend)
+
+
+@hot
+def stays_within(step: Floats, floor: float, ceiling: float) -> bool:
+    """Whether every component is sure to stay over the floor, and ends under the ceiling."""
+    room = spread(np.inf)
+    for i in range(0, step.shape[1], WIDTH):
+        room = lesser(room, lesser(_lowest(step, i) - floor, ceiling - load(step, (END, i))))
+    return least(room) > 0
+
+
+@hot
+def _lowest(step: Floats, i: int) -> Floats:
+    """A bound, since a species may dip under the floor and be above it again by the step's end."""
+    lowest = lesser(load(step, (START, i)), load(step, (END, i)))
+    for term in range(3):
+        lowest -= 0.25 * magnitude(load(step, (CURVE + term, i)))
+    return lowest
+
+
+@hot
+def first_crossing(step: Floats, floor: float, n_species: int) -> tuple[int, float]:
+    """Which species first falls to the floor (-1 for none), and at what share of the step."""
+    victim, share = -1, 1.0
+    for first in range(0, n_species, WIDTH):
+        lowest = _lowest(step, first)
+        for i in range(first, min(first + WIDTH, n_species) if least(lowest) <= floor else 0):
+            found = _crossing(step, i, floor, share) if lane(lowest, i - first) <= floor else 0.0
+            if found:
+                victim, share = i, found
+    return victim, share
+
+
+@hot
+def _crossing(step: Floats, i: int, floor: float, latest: float) -> float:
+    """The share of the step, up to `latest`, at which i reaches the floor; 0 if it does not."""
+    above = below = 0.0
+    for part in range(1, 33):
+        if interpolate(step, i, latest * part / 32) <= floor:
+            below = latest * part / 32
+            break
+        above = latest * part / 32
+    for _ in range(36 if below else 0):
+        middle = (above + below) / 2
+        if interpolate(step, i, middle) <= floor:
+            below = middle
+        else:
+            above = middle
+    return below

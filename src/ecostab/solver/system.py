@@ -1,0 +1,80 @@
+"""What the integrator asks of a set of differential equations.
+
+A system is a `NamedTuple` of arrays with the methods of `System`, written in the part of Python
+that numba compiles. The functions here let compiled code call those methods. They are resolved
+from the tuple's class at compile time, so one integrator serves every model at no cost per call,
+and, unlike a function passed as an argument, can be cached on disk.
+"""
+
+from functools import partial
+from typing import Protocol, Self, TypeVar
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.compiled.jit import generic_kernel, helper, hot, shared
+from ecostab.compiled.lanes import table
+from ecostab.compiled.numba_internals import stand_for
+from ecostab.solver.equilibrium import Tangent
+
+
+class System(Protocol):
+    def derivative(self, time: float, state: Floats, out: Floats) -> None:
+        """Write the state's rate of change into `out`, allocating nothing.
+
+        Both are rows of a `table`. `state` is cut to its size; the padding of `out` must stay 0.
+        """
+
+    def jacobian(self, time: float, state: Floats) -> Floats:
+        """The partial derivatives: [i, j] is the effect of j on i. Rows may be padded."""
+
+    def among(self, alive: Mask) -> Self:
+        """The equations of the survivors alone."""
+
+    def effort(self) -> float:
+        """A derivative's time over that with few links, roughly. Only Python calls this."""
+
+
+AnySystem = TypeVar("AnySystem", bound=System)
+
+
+def inlined_derivative(system: System, time: float, state: Floats, out: Floats) -> None:
+    """For the innermost loop, and within a `derivative`. Each use lengthens the compilation."""
+    system.derivative(time, state, out)
+
+
+@shared
+def derivative(system: System, time: float, state: Floats, out: Floats) -> None:
+    inlined_derivative(system, time, state, out)
+
+
+def jacobian(system: System, time: float, state: Floats) -> Floats:
+    return system.jacobian(time, state)
+
+
+def among(system: AnySystem, alive: Mask) -> AnySystem:
+    return system.among(alive)
+
+
+stand_for("derivative", inlined_derivative, hot)
+stand_for("jacobian", jacobian, helper)
+stand_for("among", among, helper)
+
+
+@generic_kernel
+def linearise(system: System, state: Floats) -> tuple[Floats, Floats]:
+    """The derivative and the Jacobian at time 0, for Python callers."""
+    rows, size = table(2, state.size), state.size
+    held, rates = rows[0][:size], rows[1]
+    for i in range(size):
+        held[i] = state[i]
+    derivative(system, 0.0, held, rates)
+    return rates[:size], jacobian(system, 0.0, held)[:, :size]
+
+
+@generic_kernel
+def survivors_of(system: System, alive: Mask) -> System:
+    """`System.among`, for Python callers."""
+    return among(system, alive)
+
+
+def tangent_of(system: System) -> Tangent:
+    return partial(linearise, system)

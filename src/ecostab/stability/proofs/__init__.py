@@ -1,0 +1,1 @@
+"""Robust stability, between a proved bound and a witness. Read `brackets` first."""

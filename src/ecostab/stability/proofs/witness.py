@@ -1,0 +1,111 @@
+"""An explicit error E that breaks the frame: the unsafe end of a bracket."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eig, expm, expm_frechet
+
+from ecostab.base.arrays import Floats
+from ecostab.stability.frame import RETURNED, Frame
+from ecostab.stability.spectrum import resilience
+from ecostab.stability.transients.propagator import Propagator, norm
+
+# A search can land on the limit itself, where rounding would decide if the frame is broken.
+_CLEARLY = 1e-8
+
+
+class Witness(NamedTuple):
+    excess: float  # the log of how far it sticks out of the frame
+    error: Floats
+    time: float  # inf if what it shows is instability
+
+
+class Adversary:
+    """Climbs the gradient of each limit in turn, starting from what did best last time.
+
+    Errors are `eps` times a direction: a matrix of norm at most 1 or, with a `pattern`, of entries
+    within ± that pattern.
+    """
+
+    def __init__(self, frame: Frame, size: int, pattern: Floats | None) -> None:
+        self.frame, self.pattern, self.work = frame, pattern, 0
+        aims = ["peak"] * bool(frame.amplification) + ["return" if frame.timescale else "growth"]
+        self.directions: dict[str, Floats] = {aim: np.zeros((size, size)) for aim in aims}
+
+    def worst(self, matrix: Floats, eps: float) -> Witness:
+        with np.errstate(over="ignore", invalid="ignore"):
+            found = {aim: self._assess(aim, matrix, eps * d) for aim, d in self.directions.items()}
+            for aim in found:
+                if eps and max(each.excess for each in found.values()) < 1:  # else it is plain
+                    found[aim] = self._climb(aim, matrix, eps, found[aim])
+        return max(found.values(), key=lambda each: each.excess)
+
+    def _climb(self, aim: str, matrix: Floats, eps: float, best: Witness) -> Witness:
+        for _ in range(20):
+            before = best.excess
+            slope = gradient(matrix + best.error, best.time)
+            if self.pattern is None:
+                left, _, right = np.linalg.svd(slope)
+                corner = eps * left @ right
+            else:
+                corner = eps * self.pattern * np.sign(slope)
+            if np.vdot(slope, corner - best.error) < 1e-5:
+                break
+            for share in (1, 0.4, 0.1):
+                trial = self._assess(aim, matrix, best.error + share * (corner - best.error))
+                if trial.excess > before:
+                    best = trial
+                    break
+            if not before + 1e-4 < best.excess < 1:
+                break
+        self.directions[aim] = best.error / eps
+        return best
+
+    def _assess(self, aim: str, matrix: Floats, error: Floats) -> Witness:
+        wrong = matrix + error
+        if aim == "growth" or (rate := resilience(wrong)) <= 0:
+            growth = -resilience(wrong) / (norm(matrix) or 1) + 1e-15
+            return Witness(growth + (aim != "growth") * 50, error, np.inf)
+        propagator = Propagator(wrong)
+        if aim == "peak":
+            limit, time = self.frame.amplification, self._peak_time(propagator, 10 / rate)
+        else:
+            start = self.frame.timescale or np.inf
+            limit, time = RETURNED, self._best_of(propagator, start, start / 12)
+        # The verdict rests on this one plain exponential, which anyone can repeat.
+        height = max(norm(expm(time * wrong)), 1e-300)
+        return Witness(float(np.log(height / (limit or np.inf))) - _CLEARLY, error, time)
+
+    def _peak_time(self, propagator: Propagator, last: float) -> float:
+        """Roughly by doubling the time, then finely around the best."""
+        heights: dict[int, float] = {}
+        rung = 0
+        while not heights or propagator.length(rung - 1) < last:
+            heights[rung] = norm(propagator.advance(propagator.identity, rung))
+            rung += 1
+        self.work += len(heights)
+        best = propagator.length(max(heights, key=heights.__getitem__))
+        return self._best_of(propagator, best / 2, best / 8)
+
+    def _best_of(self, propagator: Propagator, start: float, gap: float) -> float:
+        """The time of the highest of 13 evenly spaced points, refined by a parabola."""
+        flow, stride = propagator.at(start), propagator.at(gap)
+        heights = [norm(flow)] + [norm(flow := stride @ flow) for _ in range(12)]
+        self.work += len(heights)
+        k = int(np.argmax(heights))
+        if not 0 < k < 12:
+            return start + k * gap
+        left, top, right = heights[k - 1 : k + 2]
+        return start + gap * (k + (right - left) / (2 * (2 * top - left - right)))
+
+
+def gradient(matrix: Floats, time: float) -> Floats:
+    """Of log ||exp(tA)|| by A's entries; at infinite time, of the leading eigenvalue."""
+    if time == np.inf:
+        values, left, right = eig(matrix, left=True)
+        k = values.real.argmax()
+        overlap = np.vdot(left[:, k], right[:, k])
+        return (np.outer(left[:, k].conj(), right[:, k]) / (overlap or 1e-16)).real
+    left, values, right = np.linalg.svd(expm(time * matrix))
+    change = expm_frechet(time * matrix.T, np.outer(left[:, 0], right[0]), compute_expm=False)
+    return time * change / (values[0] or 1)

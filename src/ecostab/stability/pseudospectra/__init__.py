@@ -1,0 +1,1 @@
+"""How far eigenvalues move when the matrix is slightly wrong. Read `distances` first."""

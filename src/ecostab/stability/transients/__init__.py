@@ -1,0 +1,1 @@
+"""How far perturbations grow before they die away. Read `amplification` first."""

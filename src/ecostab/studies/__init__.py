@@ -1,1 +1,0 @@
-"""A module for each paper: its tables, and its claims with the rule that judges each."""

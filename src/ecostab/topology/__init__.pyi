@@ -1,0 +1,8 @@
+# The public names. Each is loaded from its module when it is first used.
+
+from .description import describe as describe
+from .levels import trophic_levels as trophic_levels
+from .projections import competition_kernel as competition_kernel
+from .projections import predator_projection as predator_projection
+from .projections import prey_projection as prey_projection
+from .removal import robustness as robustness

@@ -1,0 +1,67 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ecostab import FoodWeb, InputError
+from ecostab.base.files import whole_file
+from ecostab.io.store import netcdf
+from ecostab.io.store.ragged import WEB_VARIABLES, pack, stored_web, unpack, web_record
+from tests.support import any_web, chain
+
+ORIGIN = netcdf.provenance({"offline": True, "mirror": None}, 2**63 - 1, "abc")
+
+
+def saved(webs, path):
+    netcdf.save(pack([web_record(web) for web in webs], WEB_VARIABLES), path, ORIGIN)
+    return path
+
+
+@settings(max_examples=20)
+@given(st.lists(st.lists(any_web(), min_size=1, max_size=3), min_size=1, max_size=3))
+def test_webs_of_any_sizes_survive_saving_and_joining(tmp_path_factory, chunks):
+    folder = tmp_path_factory.mktemp("store")
+    chunks = [[FoodWeb(np.zeros((0, 0)))], *chunks, [FoodWeb(np.eye(2), ["NA", "Ærø cod"])]]
+    paths = [saved(webs, folder / f"{i}.nc") for i, webs in enumerate(chunks)]
+    webs = [web for chunk in chunks for web in chunk]
+    netcdf.concatenate(
+        paths, folder / "all.nc", lambda runs: {"run": xr.Variable("run", runs)}, ORIGIN
+    )
+    assert [stored_web(row) for row in unpack(netcdf.load(folder / "all.nc"))] == webs
+
+
+def test_a_file_says_how_it_was_made(tmp_path):
+    attrs = netcdf.load(saved([chain(2)], tmp_path / "a.nc")).attrs
+    assert (attrs["format_version"], attrs["seed"]) == (1, 2**63 - 1)
+    assert json.loads(attrs["config"]) == {"offline": True, "mirror": None}
+    assert json.loads(attrs["versions"])["numpy"] == np.__version__
+
+
+def test_foreign_newer_and_broken_files_are_refused(tmp_path):
+    xr.Dataset().to_netcdf(tmp_path / "foreign.nc")
+    xr.Dataset(attrs={"format_version": 99}).to_netcdf(tmp_path / "newer.nc")
+    (tmp_path / "broken.nc").write_bytes(saved([chain(2)], tmp_path / "a.nc").read_bytes()[:2000])
+    for name, message in {
+        "foreign": "no format",
+        "newer": "Upgrade",
+        "broken": "Delete it",
+    }.items():
+        with pytest.raises(InputError, match=f"{name}.nc: .*{message}"):
+            netcdf.load(tmp_path / f"{name}.nc")
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    (path := tmp_path / "table.csv").write_text("old")
+    with pytest.raises(ZeroDivisionError), whole_file(path) as scratch:
+        pd.DataFrame({"a": [1]}).to_csv(scratch)
+        raise ZeroDivisionError
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_an_undeclared_variable_cannot_be_stored():
+    with pytest.raises(KeyError, match="biomas"):
+        pack([{"biomas": 1}], WEB_VARIABLES)
