@@ -7,7 +7,7 @@ That is decided without the run that is being judged.
 import numpy as np
 
 import ecostab
-from ecostab.experiments.results.summary import mean_of
+from ecostab.base.estimates import mean_of
 
 
 def compare(n_species: int, q: float, seed: int) -> tuple[bool, bool, float]:

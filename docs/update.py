@@ -27,8 +27,22 @@ from ecostab.base.variables import Variables
 from ecostab.experiments.catalogue import STAGES
 from ecostab.experiments.config import Config
 from ecostab.experiments.experiment import Experiment
-from ecostab.experiments.sources import Empirical, Generated, Given, OwnFile, OwnTable, Soil
-from ecostab.experiments.stages.stability import Stability
+from ecostab.experiments.sources import (
+    Empirical,
+    Generated,
+    Given,
+    OwnFile,
+    OwnTable,
+    RandomMatrices,
+    Soil,
+)
+from ecostab.experiments.stability.settings import (
+    OF_ITS_MATRIX,
+    OPTIONAL,
+    Stability,
+    as_stored,
+    of_matrix,
+)
 from ecostab.experiments.stages.topology import Topology
 from ecostab.models.common.model import Simulation
 from ecostab.models.registry import built_in_models
@@ -38,6 +52,7 @@ from ecostab.webs.clean_up import CleanUp
 from ecostab.webs.landscape import Landscape
 
 MODELS = built_in_models()
+OF_INDICATORS = as_stored(of_matrix(list(OPTIONAL))).keys() - as_stored(OF_ITS_MATRIX)
 ROOT = Path(__file__).parents[1]
 
 SECTIONS = {
@@ -45,6 +60,7 @@ SECTIONS = {
     "An experiment": Experiment,
     "`webs`, from files": OwnFile,
     "`webs`, generated": Generated,
+    "`webs`, random matrices": RandomMatrices,
     "`webs`, empirical": Empirical,
     "`webs`, soil": Soil,
     "`webs`, a field table": OwnTable,
@@ -84,7 +100,7 @@ def variables(declared: Variables) -> str:
     rows = (
         (f"`{name}`", ", ".join(v.dims) or "run", "" if v.units == "1" else v.units, v.meaning)
         for name, v in declared.items()
-        if name.removeprefix("patch_") not in DESCRIPTORS
+        if name.removeprefix("patch_") not in DESCRIPTORS and name not in OF_INDICATORS
     )
     return table(["Variable", "Along", "Units", "Meaning"], rows)
 

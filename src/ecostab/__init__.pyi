@@ -7,6 +7,7 @@ from .base.errors import UndefinedWarning as UndefinedWarning
 from .base.variables import Variable as Variable
 from .experiments.results.loading import load_results as load_results
 from .experiments.results.loading import rebuild_run as rebuild_run
+from .experiments.stability.of_run import stability_of as stability_of
 from .figures import draw_web as draw_web
 from .io.users.landscapes import read_landscape as read_landscape
 from .io.users.measured import read_field_table as read_field_table

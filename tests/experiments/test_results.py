@@ -4,8 +4,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ecostab import InputError, load_results, rebuild_run
+from ecostab.base.estimates import mean_of
 from ecostab.experiments.results import collect
-from ecostab.experiments.results.summary import mean_of
 from ecostab.io.store import netcdf
 from ecostab.io.store.ragged import stored_web, unpack
 from tests.support import ROOT, SMALL, run_experiment

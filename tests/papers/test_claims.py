@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from ecostab.experiments.results.summary import mean_of, share_of
+from ecostab.base.estimates import mean_of, share_of
 from ecostab.papers.bandyopadhyay.claims import STUDY
 from ecostab.papers.common.statistics import bootstrap, fit_line
 from ecostab.papers.common.study import Results

@@ -8,7 +8,7 @@ import typer
 from ecostab.cli.output import option, print_json, working
 
 if TYPE_CHECKING:
-    from ecostab.experiments.single import Report
+    from ecostab.experiments.stability.of_file import Report
 
 _FRAME, _MODEL = "Robust stability", "Field tables"
 
@@ -48,7 +48,7 @@ def stability(
     question = {"amplification": amplification, "timescale": timescale, "eps": eps}
     model = {"self_limitation": self_limitation, "detritus": detritus}
     with working("Measuring"):
-        from ecostab.experiments.single import stability_report
+        from ecostab.experiments.stability.of_file import stability_report
 
         report = stability_report(
             file,

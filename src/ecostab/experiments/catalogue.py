@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ecostab.base.variables import Variables
 from ecostab.experiments.chunk import COORDINATES
-from ecostab.experiments.stages import generate, persist, stability, topology
+from ecostab.experiments.stability import settings as stability
+from ecostab.experiments.stages import generate, persist, topology
 from ecostab.io.store.ragged import RAGGED
 from ecostab.models.common.model import Model
 

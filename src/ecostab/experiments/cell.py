@@ -14,7 +14,7 @@ from pydantic import (
 from ecostab.base.errors import InputError, keys_under
 from ecostab.base.settings import Settings, check_sizes
 from ecostab.experiments.sources import WebSource, web_source
-from ecostab.experiments.stages.stability import Stability
+from ecostab.experiments.stability.settings import Stability
 from ecostab.experiments.stages.topology import Topology
 from ecostab.io.users.landscapes import read_landscape
 from ecostab.models.common.model import Model, Simulation, whole_steps

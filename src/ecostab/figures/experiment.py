@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ecostab.base.estimates import student_margin, wilson
 from ecostab.base.variables import OK
-from ecostab.experiments.results.summary import student_margin, wilson
 from ecostab.experiments.results.tally import CASES, share_of_case
 from ecostab.figures.one_web import projections_figure, survival_figure, web_plate
 from ecostab.figures.style import (

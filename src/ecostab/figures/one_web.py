@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ecostab.experiments.results.summary import wilson
+from ecostab.base.estimates import wilson
 from ecostab.figures.style import Plate, absent, intervals, letter, panels, short
 from ecostab.figures.web import web_figure
 from ecostab.topology.levels import prey_averaged

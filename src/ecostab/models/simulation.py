@@ -1,5 +1,6 @@
 """One run of one model on one web."""
 
+import json
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +16,7 @@ from ecostab.models.common.model import Model, Simulation
 from ecostab.webs.food_web import FoodWeb
 
 _DEFAULT = Simulation()
+_DRAWS = "parameter_draws"
 
 
 def simulate(
@@ -42,25 +44,72 @@ def simulate(
     >>> run["status"].item(), run["final_abundance"].round(3).values
     ('ok', array([0.224, 0.347]))
     """
+    _check_model(model)
+    rng = random_stream(seed)
+    web = _web_for(model, web, rng)
+    simulation = Simulation(
+        t_end=t_end, rtol=rtol, initial=initial, max_steps=max_steps, fixed_step=fixed_step
+    )
+    check_sizes(simulation, web.n_species)
+    check_sizes(model, web.n_species)
+    draws = draws_of(model, rng)
+    record = model.realised(web, rng).run(
+        web, simulation, sampling_times(times, simulation.t_end), rng
+    )
+    run = as_dataset(web, model, record)
+    run.attrs |= draws
+    return run
+
+
+def draws_of(model: Model, rng: np.random.Generator) -> dict[str, str]:
+    """An attribute from which `as_it_ran` can draw the model's random parameters again."""
+    if type(model).realised is Model.realised:
+        return {}
+    return {_DRAWS: json.dumps(rng.bit_generator.state, default=np.ndarray.tolist)}
+
+
+def as_it_ran(web: FoodWeb | None, model: Model, run: xr.Dataset) -> tuple[FoodWeb, Model, Record]:
+    """The web, the model with what it drew, and the record, of what `simulate` returned."""
+    _check_model(model)
+    if (
+        not (isinstance(run, xr.Dataset) and {"status", "final_abundance"} <= set(run))
+        or run["status"].ndim
+    ):
+        raise InputError("is not one run. Give what `simulate` or `rebuild_run` returned.", "run")
+    web = _web_for(model, web, 0)
+    if model.web_from != "draw" and web.names != run["species"].values.tolist():
+        raise InputError(
+            "has other species than the run. Give the whole web that was simulated.", "web"
+        )
+    given, ran = json.loads(model.model_dump_json()), json.loads(run.attrs.get("parameters", "{}"))
+    for key in (key for key in ran if given.get(key) != ran[key]):
+        raise InputError(
+            f"differs from the run's in {key}. Give the model that was simulated.", "model"
+        )
+    if type(model).realised is not Model.realised:
+        if _DRAWS not in run.attrs:
+            raise InputError("does not say what the model drew. Simulate it again.", "run")
+        state = json.loads(run.attrs[_DRAWS])
+        stream = getattr(np.random, state["bit_generator"])()
+        stream.state = state
+        model = model.realised(web, np.random.Generator(stream))
+    return web, model, {str(name): each.values.T[()] for name, each in run.data_vars.items()}
+
+
+def _check_model(model: Model) -> None:
     if not isinstance(model, Model):
         raise InputError("is not a model. Give one such as Bioenergetic().", "model")
-    rng = random_stream(seed)
-    web = model.food_web(rng) if web is None else web
+
+
+def _web_for(model: Model, web: FoodWeb | None, seed: Seed) -> FoodWeb:
+    web = model.food_web(seed) if web is None else web
     if not isinstance(web, FoodWeb):
         raise InputError("is not a FoodWeb. Wrap a matrix as FoodWeb(matrix).", "web")
     if model.web_from != "anywhere" and not (
         isinstance(web, model.needs) and (model.web_from == "draw" or web == model.food_web())
     ):
         raise InputError(f"is not the {model.name} model's own. Give None.", "web")
-    simulation = Simulation(
-        t_end=t_end, rtol=rtol, initial=initial, max_steps=max_steps, fixed_step=fixed_step
-    )
-    check_sizes(simulation, web.n_species)
-    check_sizes(model, web.n_species)
-    record = model.realised(web, rng).run(
-        web, simulation, sampling_times(times, simulation.t_end), rng
-    )
-    return as_dataset(web, model, record)
+    return web
 
 
 def as_dataset(web: FoodWeb, model: Model, record: Record) -> xr.Dataset:

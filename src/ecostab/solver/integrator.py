@@ -44,6 +44,7 @@ _FAILURES = {
     STEP_LIMIT: ("step limit", "max_steps was used up; raise it, or loosen rtol"),
     STEP_COLLAPSED: ("step collapsed", "no step was small enough to meet rtol"),
 }
+_NOWHERE = np.empty(0)
 _TELLING_GROWTH = 5  # in e-foldings over a run
 
 
@@ -58,6 +59,7 @@ class Limits(NamedTuple):
     max_steps: int
     n_passengers: int = 0  # trailing components that are no species, and have no floor or ceiling
     fixed_step: float = 0.0  # if given, classic RK4 steps of this length, with no error control
+    first_implicit: float = 0.0  # if given, the first step is implicit, and this long
 
 
 class Progress(NamedTuple):
@@ -87,32 +89,40 @@ def status_of(end: Progress, limits: Limits) -> Record:
     return ended(status, f"at t = {end.time:.6g}, {reason}")
 
 
-def integrate(system: System, start: Floats, times: Floats, limits: Limits) -> Solution:
-    """Run from time 0, sampling the state at `times`, which ascend."""
+def integrate(
+    system: System, start: Floats, times: Floats, limits: Limits, ends: Floats = _NOWHERE
+) -> Solution:
+    """Run from time 0, sampling the state at `times`, which ascend.
+
+    As far as it has room, `ends` gets the time at which each step ends; NaN for one that failed.
+    """
     effort = system.effort()
-    solution = _integrate(system, start, times, limits, Implicit(effort, np.inf))
+    solution = _integrate(system, start, times, limits, Implicit(effort, np.inf), ends)
     end, n_species = solution.progress, len(solution.jacobian) - limits.n_passengers
     # Long implicit steps damp every mode, even one that should grow, and so can rest on an
     # unstable equilibrium. If they have, run again with steps that resolve that mode.
     if end.outcome == FINISHED and n_species > 0:
         fastest = fastest_growing(solution.jacobian[:n_species], _TELLING_GROWTH / limits.t_end)
         if fastest * end.pace.length > 1:
-            return _integrate(system, start, times, limits, Implicit(effort, 1 / fastest))
+            return _integrate(system, start, times, limits, Implicit(effort, 1 / fastest), ends)
     return solution
 
 
 @generic_kernel
 def _integrate(
-    system: System, start: Floats, times: Floats, limits: Limits, implicit: Implicit
+    system: System, start: Floats, times: Floats, limits: Limits, implicit: Implicit, ends: Floats
 ) -> Solution:
     final, extinction_time = np.empty(start.size), np.empty(start.size)
     species, alive = np.empty(start.size, np.int64), np.empty(start.size, np.bool_)
     samples, size = np.empty((times.size, start.size)), start.size
     samples.fill(-np.inf)
+    ends.fill(np.nan)
     step = table(N_ROWS, size)
     for i in range(size):
         final[i], extinction_time[i], species[i], step[START, i] = -np.inf, np.nan, i, start[i]
-    progress = Progress(_EXTINCTION, 0.0, 0, 0, first_pace(limits.fixed_step or 1e-3))
+    leap = min(limits.first_implicit, implicit.longest)
+    pace = first_pace(leap or limits.fixed_step or 1e-3, leap > 0)
+    progress = Progress(_EXTINCTION, 0.0, 0, 0, pace)
 
     while progress.outcome == _EXTINCTION:
         n_left = _bury(step, species[:size], limits, progress.time, alive, extinction_time)
@@ -121,7 +131,7 @@ def _integrate(
             step = table(N_ROWS, size)
             _copy(earlier[START], step[START], size)
         progress = _advance(
-            system, step, species[:size], times, samples, limits, implicit, progress
+            system, step, species[:size], times, samples, ends, limits, implicit, progress
         )
 
     state = step[START][:size]
@@ -166,6 +176,7 @@ def _advance(
     species: Indices,
     times: Floats,
     samples: Floats,
+    ends: Floats,
     limits: Limits,
     implicit: Implicit,
     progress: Progress,
@@ -211,6 +222,8 @@ def _advance(
                 samples[n_sampled, species[i]] = interpolate(step, i, at)
             n_sampled += 1
         time = end
+        if n_steps <= ends.size:
+            ends[n_steps - 1] = end
 
         if victim >= 0:
             for i in range(size):

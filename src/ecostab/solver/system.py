@@ -9,6 +9,8 @@ and, unlike a function passed as an argument, can be cached on disk.
 from functools import partial
 from typing import Protocol, Self, TypeVar
 
+import numpy as np
+
 from ecostab.base.arrays import Floats, Mask
 from ecostab.compiled.jit import generic_kernel, helper, hot, shared
 from ecostab.compiled.lanes import table
@@ -59,15 +61,40 @@ stand_for("jacobian", jacobian, helper)
 stand_for("among", among, helper)
 
 
+def along(
+    system: System, times: Floats, states: Floats, with_jacobians: bool = True
+) -> tuple[Floats, Floats]:
+    """The derivative, and the Jacobian, at each of these times and states, for Python callers."""
+    n, size = states.shape
+    rates, matrices = np.empty((n, size)), np.empty((n * with_jacobians, size, size))
+    _along(
+        system, np.ascontiguousarray(times, float), np.ascontiguousarray(states), rates, matrices
+    )
+    return rates, matrices
+
+
 @generic_kernel
+def _along(system: System, times: Floats, states: Floats, rates: Floats, matrices: Floats) -> None:
+    size = states.shape[1]
+    rows = table(2, size)
+    held, out = rows[0][:size], rows[1]
+    for k in range(times.size):
+        for i in range(size):
+            held[i] = states[k, i]
+        derivative(system, times[k], held, out)
+        for i in range(size):
+            rates[k, i] = out[i]
+        if len(matrices):
+            matrix = jacobian(system, times[k], held)
+            for i in range(size):
+                for j in range(size):
+                    matrices[k, i, j] = matrix[i, j]
+
+
 def linearise(system: System, state: Floats) -> tuple[Floats, Floats]:
-    """The derivative and the Jacobian at time 0, for Python callers."""
-    rows, size = table(2, state.size), state.size
-    held, rates = rows[0][:size], rows[1]
-    for i in range(size):
-        held[i] = state[i]
-    derivative(system, 0.0, held, rates)
-    return rates[:size], jacobian(system, 0.0, held)[:, :size]
+    """The derivative and the Jacobian at time 0."""
+    rates, matrices = along(system, np.zeros(1), state[None])
+    return rates[0], matrices[0]
 
 
 @generic_kernel

@@ -7,6 +7,13 @@ from .pseudospectra.distances import distance_to_instability as distance_to_inst
 from .pseudospectra.distances import kreiss_constant as kreiss_constant
 from .pseudospectra.distances import pseudospectral_abscissa as pseudospectral_abscissa
 from .pseudospectra.portrait import pseudospectrum as pseudospectrum
+from .questions.noise import invariability as invariability
+from .questions.noise import stationary_covariance as stationary_covariance
+from .questions.press import press_response as press_response
+from .questions.press import sign_determinacy as sign_determinacy
+from .questions.random_matrices import complexity_bound as complexity_bound
+from .questions.random_matrices import random_matrix as random_matrix
+from .questions.signs import quasi_sign_stability as quasi_sign_stability
 from .spectrum import in_relative_units as in_relative_units
 from .spectrum import reactivity as reactivity
 from .spectrum import resilience as resilience

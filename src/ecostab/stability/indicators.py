@@ -19,7 +19,11 @@ from ecostab.stability.pseudospectra.distances import (
     kreiss_constant,
     pseudospectral_abscissa,
 )
-from ecostab.stability.spectrum import reactivity, resilience
+from ecostab.stability.questions.noise import stochastic_invariability
+from ecostab.stability.questions.press import determinacy_of, responses
+from ecostab.stability.questions.random_matrices import complexity_bound
+from ecostab.stability.questions.signs import Draws, sign_stability_of
+from ecostab.stability.spectrum import need_stable, reactivity, resilience
 from ecostab.stability.strength import Family, family_of, least_stable, perron_strength
 from ecostab.stability.transients.amplification import Amplification, highest_peak
 from ecostab.stability.transients.frames import last_return
@@ -35,6 +39,8 @@ class Subject:
     ) -> None:
         self.matrix, self.family, self.is_living = matrix, family, is_living
         self.names, self.case = names, case
+        self.across: Floats | None = None  # see `across_neutral`, for a line of equilibria
+        self.stream: Callable[[], np.random.Generator] = lambda: np.random.default_rng(1)
 
     @classmethod
     def of_matrix(cls, matrix: Floats, is_fixed: Mask, names: list[str]) -> "Subject":
@@ -48,8 +54,15 @@ class Subject:
         return self.matrix
 
     @cached_property
+    def returning(self) -> Floats:
+        """The stable matrix; or that which governs the distance from a line of equilibria."""
+        if self.across is None:
+            return self.stable
+        return need_stable(self.across.T @ self.matrix @ self.across)
+
+    @cached_property
     def peak(self) -> Amplification:
-        return highest_peak(self.stable)
+        return highest_peak(self.returning)
 
 
 class Indicator(NamedTuple):
@@ -58,7 +71,7 @@ class Indicator(NamedTuple):
 
 
 def _frame(subject: Subject, request: "Request") -> tuple[float, bool]:
-    timescale = last_return(subject.stable, subject.peak.value)
+    timescale = last_return(subject.returning, subject.peak.value)
     return timescale, request.holds(subject.peak.value, timescale)
 
 
@@ -88,6 +101,28 @@ def _ends(subject: Subject, bracket: Bracket) -> tuple[Any, ...]:
     )
 
 
+def _margin(subject: Subject, request: "Request") -> tuple[Any, ...]:
+    if subject.across is None or request.uncertainty == "relative":  # which is entry by entry
+        return _ends(subject, margin_bracket(subject.stable, request, request.cells))
+    found = margin_bracket(subject.returning, request, request.cells)
+    if found.witness is not None:
+        found = found._replace(witness=subject.across @ found.witness @ subject.across.T)
+    return _ends(subject, found._replace(influence=None))
+
+
+def _determinacy(subject: Subject, request: "Request") -> tuple[Any, ...]:
+    found = determinacy_of(subject.matrix, request.draws, subject.stream())
+    return found.determinacy.ravel(), found.is_trusted.mean(), found.method
+
+
+def _complexity(subject: Subject, request: "Request") -> tuple[float, float, float]:
+    if len(subject.matrix) < 2:
+        raise Undefined("there are no interactions")
+    needed, limitation, spread, _ = complexity_bound(subject.matrix)
+    complexity, critical = (spread / d if d > 0 else np.inf for d in (limitation, needed))
+    return complexity, critical, limitation - needed
+
+
 def _bracket_variables(name: str, meaning: str, units: str) -> dict[str, Variable]:
     return {
         f"{name}_safe": Variable(f"{meaning}: the proved end", units),
@@ -105,7 +140,7 @@ INDICATORS = {
         {"resilience": Variable("minus the largest real part of an eigenvalue", RATE)},
     ),
     "return_time": Indicator(
-        lambda s, _: (1 / resilience(s.stable),),
+        lambda s, _: (1 / resilience(s.returning),),
         {"return_time": Variable("the inverse of resilience", TIME)},
     ),
     "reactivity": Indicator(
@@ -150,7 +185,7 @@ INDICATORS = {
         },
     ),
     "distance_to_instability": Indicator(
-        lambda s, _: (distance_to_instability(s.stable),),
+        lambda s, _: (distance_to_instability(s.returning),),
         {"distance_to_instability": Variable("norm of the least error that destabilises", RATE)},
     ),
     "pseudospectral_abscissa": Indicator(
@@ -162,7 +197,7 @@ INDICATORS = {
         },
     ),
     "kreiss_constant": Indicator(
-        lambda s, _: (kreiss_constant(s.stable),),
+        lambda s, _: (kreiss_constant(s.returning),),
         {"kreiss_constant": Variable("a lower bound on the maximum amplification")},
     ),
     "robust_strength": Indicator(
@@ -172,11 +207,60 @@ INDICATORS = {
         ),
     ),
     "robustness_margin": Indicator(
-        lambda s, request: _ends(s, margin_bracket(s.stable, request, request.cells)),
+        _margin,
         _bracket_variables(
             "robustness_margin", "the largest eps that keeps the frame", "those of eps"
         ),
     ),
+    "invariability": Indicator(
+        lambda s, _: (stochastic_invariability(s.returning),),
+        {"stochastic_invariability": Variable("against the worst white noise", RATE)},
+    ),
+    "press": Indicator(
+        lambda s, _: (responses(s.stable).ravel(),),
+        {
+            "press_response": Variable(
+                "lasting change for a steady input, row by row", TIME, dims=("entry",)
+            )
+        },
+    ),
+    "sign_determinacy": Indicator(
+        _determinacy,
+        {
+            "sign_determinacy": Variable("of each press response, row by row", dims=("entry",)),
+            "trusted_signs": Variable("share of press responses whose sign can be relied on"),
+            "determinacy_method": text("terms, or for over 15 groups draws"),
+        },
+    ),
+    "sign_stability": Indicator(
+        lambda s, request: sign_stability_of(s.matrix, request.draws, s.stream()),
+        {
+            "sign_stability": Variable(
+                "stable share of matrices with these signs and random sizes"
+            ),
+            "sign_stability_low": Variable("the lower end of its 95% interval"),
+            "sign_stability_high": Variable("the upper end"),
+            "sign_leading_real_part": Variable("the mean over those matrices"),
+        },
+    ),
+    "complexity": Indicator(
+        _complexity,
+        {
+            "complexity": Variable("May's sigma sqrt(SC) / d"),
+            "critical_complexity": Variable("that at which a large matrix like it turns unstable"),
+            "estimated_resilience": Variable("what random-matrix theory makes of it", RATE),
+        },
+    ),
+}
+
+_HOLD_ACROSS = {
+    "return_time",
+    "max_amplification",
+    "frame",
+    "distance_to_instability",
+    "kreiss_constant",
+    "robustness_margin",
+    "invariability",
 }
 
 _CHEAP = ["resilience", "return_time", "reactivity", "max_amplification"]
@@ -186,7 +270,7 @@ def indicator_names(choices: Any, extra: tuple[str, ...] = ()) -> list[str]:
     return expanded(choices, [*INDICATORS, *extra], {"default": _CHEAP}, "indicator")
 
 
-class Request(Question):
+class Request(Draws, Question):
     indicators: Annotated[list[str], BeforeValidator(lambda given: indicator_names(given))] = _CHEAP
     """Indicators by name, `default` or `all`."""
     longest_loop: Annotated[Whole, Field(ge=3)] = 8
@@ -206,6 +290,11 @@ def assess(subject: Subject, request: Request) -> tuple[Record, dict[str, str]]:
             except (Undefined, np.linalg.LinAlgError) as reason:
                 reasons[name] = str(reason)
     return {name: value for name, value in values.items() if np.size(value)}, reasons
+
+
+def measured_across(subject: Subject, request: Request) -> list[str]:
+    """The indicators that are of `Subject.returning`, where that leaves out some directions."""
+    return [n for n in request.indicators if n in _HOLD_ACROSS and subject.across is not None]
 
 
 def case_of(matrix: Floats, neutral_rate: float = 0) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecostab.base.arrays import Floats, finite_array, square_array
-from ecostab.base.errors import InputError
+from ecostab.base.errors import InputError, Undefined
 
 
 def checked(matrix: ArrayLike) -> Floats:
@@ -12,6 +12,12 @@ def checked(matrix: ArrayLike) -> Floats:
     if not array.size:
         raise InputError("is empty. Give at least one row and column.", "matrix")
     return array
+
+
+def need_stable(matrix: Floats) -> Floats:
+    if resilience(matrix) <= 0:
+        raise Undefined("the matrix is not stable")
+    return matrix
 
 
 def resilience(matrix: ArrayLike) -> float:

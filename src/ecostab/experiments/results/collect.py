@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ecostab.base.estimates import wilson
 from ecostab.base.files import PathLike, whole_file
 from ecostab.base.variables import OK
 from ecostab.experiments.catalogue import FIGURES, STAGES
 from ecostab.experiments.chunk import COORDINATES
-from ecostab.experiments.results.summary import wilson
 from ecostab.experiments.results.tally import Tally
 from ecostab.io.store import netcdf
 from ecostab.io.store.ragged import stored_web

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError
 from ecostab.base.files import PathLike
 from ecostab.base.variables import OK
@@ -20,14 +21,14 @@ from ecostab.io.store import netcdf
 from ecostab.io.store.ragged import stored_web
 from ecostab.models.common.model import Simulation
 from ecostab.models.registry import model_from
-from ecostab.models.simulation import as_dataset, sampling_times
+from ecostab.models.simulation import as_dataset, draws_of, sampling_times
 
 
 def load_results(folder: PathLike, species: bool = False) -> xr.Dataset:
     """An experiment's values, with a dimension for each axis of its sweep, and for the replicates.
 
     `folder` is such as ``results/experiments/mine``. Where the experiment names several webs, they
-    are a dimension too. With `species`, the simulate stage's values for each species come as well,
+    are a dimension too. With `species`, the values for each species of a run come as well,
     padded with NaN. ``run`` is each run's number, for `rebuild_run`.
     """
     config = netcdf.config_of(_webs_file(folder))
@@ -36,6 +37,8 @@ def load_results(folder: PathLike, species: bool = False) -> xr.Dataset:
         if file.exists():
             with netcdf.opened(file) as stored:
                 values |= _by_run(stored, with_species=species and file.name == "runs.nc")
+                if species and "limit_abundance" in stored:
+                    values |= _limit_by_species(stored, values["final_abundance"].values)
                 attrs = stored.attrs
     for name in ("status", "status_reason"):
         values.setdefault(name, values.pop(f"web_{name}"))
@@ -75,6 +78,18 @@ def _by_run(stored: xr.Dataset, with_species: bool) -> dict[str, xr.Variable]:
     return values
 
 
+def _limit_by_species(stored: xr.Dataset, final: Floats) -> dict[str, xr.Variable]:
+    """stability.nc has the one for the survivors alone, and the other for the lost alone."""
+    limit, rates = np.where(final == 0, 0, np.nan), np.full(final.shape, np.nan)
+    limit[final > 0] = stored["limit_abundance"].values
+    runs = np.repeat(np.arange(len(final)), stored["lost_count"].values)
+    rates[runs, stored["lost_index"].values] = stored["invasion_growth_rate"].values
+    return {
+        name: xr.Variable(("run", "species"), values, stored[name].attrs)
+        for name, values in (("limit_abundance", limit), ("invasion_growth_rate", rates))
+    }
+
+
 def rebuild_run(folder: PathLike, run: int, times: ArrayLike | None = None) -> xr.Dataset:
     """One run of a stored experiment, made again as `simulate` returns it, with its trajectory.
 
@@ -100,6 +115,7 @@ def rebuild_run(folder: PathLike, run: int, times: ArrayLike | None = None) -> x
     streams = partial(stream, config["seed"], stored["web"], stored["replicate"])
     record = run_one(stored, model, simulation, streams, sampling_times(times, simulation.t_end))
     rebuilt = as_dataset(stored_web(stored), model, record)
+    rebuilt.attrs |= draws_of(model, streams("parameters"))
     before = next(netcdf.records(Path(folder, "runs.nc"), [int(run)]))
     if not np.array_equal(rebuilt["final_abundance"], before["final_abundance"], equal_nan=True):
         message = (

@@ -6,8 +6,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from ecostab.base.estimates import student_margin, wilson
 from ecostab.base.variables import OK
-from ecostab.experiments.results.summary import student_margin, wilson
 
 # What summary.csv gives the mean of, where an experiment has it.
 _MEANS = ("connectance", "persistence", "initial_basal_fraction", "initial_mean_trophic_level")

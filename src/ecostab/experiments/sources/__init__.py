@@ -3,7 +3,7 @@
 from typing import Any
 
 from ecostab.base.settings import chosen
-from ecostab.experiments.sources.drawn import Generated, OfModel
+from ecostab.experiments.sources.drawn import Generated, OfModel, RandomMatrices
 from ecostab.experiments.sources.kinds import WebSource
 from ecostab.experiments.sources.own import Given, OwnFile, OwnTable
 from ecostab.experiments.sources.published import Empirical, Soil
@@ -12,6 +12,7 @@ SOURCES: dict[str, type[WebSource]] = {
     "niche": Generated,
     "cascade": Generated,
     "random": Generated,
+    "random_matrix": RandomMatrices,
     "empirical": Empirical,
     "soil": Soil,
     "field_table": OwnTable,

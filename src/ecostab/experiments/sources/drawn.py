@@ -9,6 +9,8 @@ from ecostab.base.errors import InputError
 from ecostab.base.settings import Count, Positive, Settings
 from ecostab.experiments.sources.kinds import Retrieved, WebSource
 from ecostab.models.registry import model_from
+from ecostab.stability.questions.random_matrices import Ensemble
+from ecostab.webs.field_table import MatrixWeb
 from ecostab.webs.food_web import FoodWeb
 from ecostab.webs.generators import Recipe
 
@@ -54,6 +56,54 @@ class Generated(Recipe, WebSource):
 
     def make(self, rng: np.random.Generator, retrieved: Retrieved) -> FoodWeb:
         return self.draw(rng)
+
+
+class _Complexity(Ensemble):
+    complexity: Positive
+
+
+class RandomMatrices(Ensemble, WebSource):
+    """Community matrices drawn at random. They need no model."""
+
+    source: Literal["random_matrix"]
+    """Always `random_matrix`."""
+    complexity: Positive | None = Field(None, exclude=True)
+    """sigma sqrt(SC) / d, in place of `strength`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _strength_from_complexity(cls, values: dict[str, Any]) -> dict[str, Any]:
+        if values.get("complexity") is None:
+            return values
+        if "strength" in values:
+            raise InputError("cannot be used with strength. Give one.", "complexity")
+        given = _Complexity(**{key: value for key, value in values.items() if key != "source"})
+        if not (given.connectance and given.self_limitation):
+            raise InputError(
+                "needs connectance and self_limitation above 0. Give `strength`.", "complexity"
+            )
+        scale = given.self_limitation / (given.n_species * given.connectance) ** 0.5
+        return values | {"strength": given.complexity * scale}
+
+    @property
+    def identity(self) -> str:
+        """Without sigma and d, so that a sweep of them scales the same matrices."""
+        return f"{self.kind} matrix S={self.n_species} C={self.connectance!r}"
+
+    @property
+    def is_drawn(self) -> bool:
+        return True
+
+    @property
+    def fixed_size(self) -> int:
+        return self.n_species
+
+    @property
+    def yields(self) -> type[FoodWeb]:
+        return MatrixWeb
+
+    def make(self, rng: np.random.Generator, retrieved: Retrieved) -> FoodWeb:
+        return MatrixWeb(self.draw(rng), is_detritus=np.zeros(self.n_species, bool))
 
 
 class OfModel(WebSource):

@@ -14,7 +14,7 @@ from ecostab.webs.community import Community, Effects
 from ecostab.webs.field_table import TRAITS, FieldTable, MatrixWeb
 from ecostab.webs.food_web import FoodWeb, adjacency_of, default_names
 
-RAGGED = ("species", "link", "label", "entry", "effect", "invasion", "route")
+RAGGED = ("species", "link", "label", "entry", "effect", "invasion", "route", "lost", "limit_entry")
 
 WEB_VARIABLES: Variables = {
     "producer": index("1 for a producer", "species"),

@@ -12,9 +12,24 @@ import numpy as np
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import Undefined
+from ecostab.models.assembly.kernel import iterate
+from ecostab.solver.attractors.maps import Iterate
 from ecostab.solver.equilibrium import Equilibrium
+from ecostab.webs.community import Community
 
 _MAX_PIVOTS = 30
+
+
+def iteration(community: Community, cap: float, members: Mask) -> Iterate:
+    """The map among these members, with no immigrants."""
+    growth_rate, self_effect = community.growth_rate[members], community.self_effect[members]
+    effects = community.effects.among(members)
+
+    def step(abundance: Floats, most: int, threshold: float) -> tuple[Floats, int]:
+        after = abundance.copy()
+        return after, iterate(after, growth_rate, self_effect, *effects, cap, threshold, most)
+
+    return step
 
 
 def fixed_point(

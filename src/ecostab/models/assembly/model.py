@@ -7,6 +7,7 @@ iterations with no extinction an immigrant arrives, and the extinctions up to th
 its avalanche. Collapses come from the overshoot of this step, so no ODE solver may stand in for it.
 """
 
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -16,11 +17,15 @@ from ecostab.base.arrays import Floats, Seed, random_stream
 from ecostab.base.errors import InputError, Undefined
 from ecostab.base.settings import Count, NonNegative, Number, Positive, Share, Whole
 from ecostab.base.variables import Record
+from ecostab.models.assembly.capped_map import iteration
 from ecostab.models.assembly.history import History, Rules
 from ecostab.models.assembly.pool import Newcomer, Pool
 from ecostab.models.assembly.variables import VARIABLES
 from ecostab.models.common.linearised import Linearised
 from ecostab.models.common.model import Model, Simulation, whole_steps
+from ecostab.models.common.sequel import Sequel
+from ecostab.solver.attractors.maps import Map
+from ecostab.solver.attractors.search import Attractor
 from ecostab.webs.community import Community, Effects
 from ecostab.webs.food_web import FoodWeb
 
@@ -136,3 +141,18 @@ class Assembly(Model):
         each = np.zeros(len(final))
         each[members] = point.abundance
         return Linearised(point, np.array(community.names)[members].tolist(), final[members], each)
+
+    def sequel(self, web: FoodWeb, run: Record) -> Sequel:
+        """With no more immigrants. The links of the extinct are not kept, so they cannot return."""
+        community, final = self.survivors(web, run), run["final_abundance"]
+        members = np.flatnonzero(final)
+        dynamics = Map(
+            partial(iteration, community, self.cap), final[members] > 0, self.extinction_threshold
+        )
+
+        def invasion(attractor: Attractor) -> Floats:
+            rates = np.full(len(final), np.nan)
+            rates[members] = dynamics.growth_when_rare(attractor.mean > 0, *attractor.samples())
+            return rates
+
+        return Sequel(dynamics, final[members], members, community.names, invasion)

@@ -133,6 +133,11 @@ class Bioenergetic(OdeModel):
             interference=self._where("interference", feeds),
         )
 
+    def _returning(self, alive: Mask) -> list[Mask]:
+        if not self.renormalise_preference:
+            return super()._returning(alive)
+        return list(np.eye(len(alive), dtype=bool)[~alive])  # each takes a share of the preferences
+
     def _where(self, key: str, applies: Mask) -> Any:
         """A number; or a parameter's values, checked where they apply, and 1 elsewhere."""
         if not isinstance(given := getattr(self, key), np.ndarray):

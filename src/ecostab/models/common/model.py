@@ -15,6 +15,7 @@ from ecostab.webs.food_web import FoodWeb
 
 if TYPE_CHECKING:
     from ecostab.models.common.linearised import Linearised
+    from ecostab.models.common.sequel import Sequel
     from ecostab.topology.renewability import Renewability
 
 Group = TypeVar("Group")
@@ -106,6 +107,10 @@ class Model(Settings):
     def linearised(self, web: FoodWeb, run: Record) -> "Linearised":
         """The equilibrium of a run that has survivors. Raises `Undefined` if there is none."""
         raise Undefined("the model defines no community matrix")
+
+    def sequel(self, web: FoodWeb, run: Record) -> "Sequel":
+        """How a run that is ok would go on. Raises `Undefined` if it cannot be followed."""
+        raise Undefined("the model gives no equations to follow")
 
     def lyapunov(self, web: FoodWeb, run: Record) -> float:
         """The largest Lyapunov exponent from the end of a run on."""

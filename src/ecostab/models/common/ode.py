@@ -14,13 +14,18 @@ from ecostab.base.variables import OK, Record, count
 from ecostab.models.common.late import LATE_BEHAVIOUR, late_behaviour, late_times
 from ecostab.models.common.linearised import Linearised, SelfLimitation
 from ecostab.models.common.model import TRAJECTORY, Model, Simulation
+from ecostab.models.common.sequel import Sequel
 from ecostab.solver import integrator
+from ecostab.solver.attractors.dynamics import ABSENT
+from ecostab.solver.attractors.flow import Flow
+from ecostab.solver.attractors.search import Attractor
 from ecostab.solver.equilibrium import find_equilibrium, in_abundance
 from ecostab.solver.lyapunov import largest_lyapunov
 from ecostab.solver.system import System, linearise, survivors_of, tangent_of
 from ecostab.webs.food_web import FoodWeb
 
 _ABSENT = 1e-300  # under any threshold, and with a logarithm
+_TRACE = 1e-250  # an abundance at which effects per head have reached their limits
 _CEILING = 1e9  # times the largest start or capacity
 _RUNAWAY = 1e4  # likewise: a step that collapses above this was chasing a finite-time blow-up
 
@@ -60,16 +65,59 @@ class OdeModel(Model):
         return None
 
     def jacobian(self, web: FoodWeb, abundance: ArrayLike) -> Floats:
-        """The community matrix at these abundances: [i, j] is the effect of j on i's change."""
+        """The community matrix at these abundances: [i, j] is the effect of j on i's change.
+
+        An extinct species has the abundance 0, and its growth rate when rare on the diagonal. The
+        survivors' own matrix is what is left without the rows and columns of the extinct.
+        """
         check_sizes(self, web.n_species)
         point = finite_array(abundance, "abundance")
-        if point.shape != (web.n_species,) or (point <= 0).any():
-            problem = (
-                f"must be {web.n_species} values above 0. Leave out the extinct with `subweb`."
+        if point.shape != (web.n_species,) or (point < 0).any():
+            raise InputError(
+                f"must be {web.n_species} values, with 0 for the extinct.", "abundance"
             )
-            raise InputError(problem, "abundance")
-        growth, relative = linearise(self.system(web), np.log(point))
-        return np.diag(growth) + in_abundance(relative, point)
+        system, alive = self.system(web), point > 0
+        matrix = np.zeros((web.n_species, web.n_species))
+        for returning in self._returning(alive):
+            members = alive | returning
+            part, held = survivors_of(system, members), alive[members]
+            state = np.log(np.maximum(point[members], _TRACE))
+            effects = in_abundance(linearise(part, state)[1], np.exp(state))
+            growth = linearise(part, np.where(held, state, ABSENT))[0]
+            if (is_fed := ~held & ~(growth < 1 / _TRACE)).any():
+                name = web.subweb(members).names[is_fed.argmax()]
+                raise InputError(
+                    f"is 0 for {name}, into which matter flows. Give a value above 0.", "abundance"
+                )
+            matrix[np.ix_(alive, returning)] = effects[np.ix_(held, ~held)]
+            matrix[returning, returning] = growth[~held]
+        if alive.any():
+            growth, relative = linearise(survivors_of(system, alive), np.log(point[alive]))
+            matrix[np.ix_(alive, alive)] = np.diag(growth) + in_abundance(relative, point[alive])
+        return matrix
+
+    def _returning(self, alive: Mask) -> list[Mask]:
+        """The extinct, in groups that can be put back as traces without changing the equations."""
+        return [] if alive.all() else [~alive]
+
+    def sequel(self, web: FoodWeb, run: Record) -> Sequel:
+        final = run["final_abundance"]
+        members, scale = np.flatnonzero(final), max(final.max(initial=1), self.abundance_scale(web))
+        flow = Flow(self.system(web), np.log(self.extinction_threshold), np.log(_CEILING * scale))
+
+        def invasion(attractor: Attractor) -> Floats:
+            alive = np.isin(np.arange(web.n_species), members[attractor.mean > 0])
+            rates, samples = np.full(web.n_species, np.nan), attractor.samples()
+            for returning in self._returning(alive):
+                both = alive | returning
+                rates[returning] = flow.among(both).growth_when_rare(alive[both], *samples)[
+                    returning[both]
+                ]
+            return rates
+
+        names = np.array(web.names)[members].tolist()
+        limitation = self.full_self_limitation(web) if final.all() else None
+        return Sequel(flow.among(final > 0), final[members], members, names, invasion, limitation)
 
     def linearised(self, web: FoodWeb, run: Record) -> Linearised:
         alive = run["final_abundance"] > 0

@@ -5,12 +5,13 @@ it may die, kill and breed, with probabilities that follow from the counts at th
 (`self_organised`). Then individuals move towards more prey and fewer predators (`individuals`).
 """
 
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
-from ecostab.base.arrays import Floats
+from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import Undefined
 from ecostab.base.settings import Count, Number, Share, SignedPerSpecies
 from ecostab.base.variables import Record
@@ -18,11 +19,19 @@ from ecostab.compiled.sparse import rows_of
 from ecostab.models.common.linearised import Linearised
 from ecostab.models.common.model import Model, Simulation, whole_steps
 from ecostab.models.common.patches import MAY_BE_OFF, landscape_record
+from ecostab.models.common.sequel import Sequel, invasion_of
 from ecostab.models.predation_migration import individuals
 from ecostab.models.predation_migration.individuals import Migration, Region
-from ecostab.models.predation_migration.run import follow, mean_field_equilibrium, starting_counts
+from ecostab.models.predation_migration.run import (
+    LEAST_MEAN,
+    follow,
+    mean_field_equilibrium,
+    mean_field_steps,
+    starting_counts,
+)
 from ecostab.models.predation_migration.self_organised import Rules, mean_field
 from ecostab.models.predation_migration.variables import VARIABLES
+from ecostab.solver.attractors.maps import Iterate, Map
 from ecostab.webs.food_web import FoodWeb
 from ecostab.webs.landscape import Landscape, Routes
 
@@ -133,14 +142,30 @@ class PredationMigration(Model):
 
     def linearised(self, web: FoodWeb, run: Record) -> Linearised:
         """At the fixed point of the mean field."""
-        if self.landscape.n_patches > 1:
-            raise Undefined("the mean field is that of one patch, and migration has no Jacobian")
         alive = run["final_abundance"] > 0
-        survivors, capacity = web.subweb(alive), self.landscape.capacities[0]
+        survivors, capacity = web.subweb(alive), self._one_capacity()
         rules, parts = self.rules(survivors), self.mean_field_parts
 
         point = mean_field_equilibrium(rules, run["mean_abundance"][alive], capacity, parts)
         return Linearised(point, survivors.names, run["final_abundance"][alive], point.abundance)
+
+    def sequel(self, web: FoodWeb, run: Record) -> Sequel:
+        """That of the mean field, from the late means of the individuals."""
+        alive, capacity = run["final_abundance"] > 0, self._one_capacity()
+
+        def of_members(members: Mask) -> Iterate:
+            return partial(
+                mean_field_steps, self.rules(web.subweb(members)), capacity, self.mean_field_parts
+            )
+
+        everyone, members = Map(of_members, np.ones_like(alive), LEAST_MEAN), np.flatnonzero(alive)
+        names, invasion = web.subweb(alive).names, invasion_of(everyone, members, web.n_species)
+        return Sequel(everyone.among(alive), run["mean_abundance"][alive], members, names, invasion)
+
+    def _one_capacity(self) -> float:
+        if self.landscape.n_patches > 1:
+            raise Undefined("the mean field is that of one patch, and migration has no Jacobian")
+        return self.landscape.capacities[0]
 
 
 def _diets(web: FoodWeb) -> Floats:

@@ -14,6 +14,7 @@ from ecostab.models.predation_migration.self_organised import Rules, mean_field
 from ecostab.models.predation_migration.variables import PROBABILITIES
 from ecostab.solver.equilibrium import Equilibrium, find_equilibrium
 
+LEAST_MEAN = 1e-3  # individuals, under which the mean field has lost a species
 _MOST_IN_A_PATCH = 100_000_000
 
 
@@ -103,6 +104,16 @@ def follow(
     )
 
 
+def mean_field_steps(
+    rules: Rules, capacity: float, parts: int, counts: Floats, most: int, threshold: float
+) -> tuple[Floats, int]:
+    """The counts after so many steps, or after the first that leaves one under the threshold."""
+    path = mean_field(rules, counts, capacity, most, parts)
+    is_over = path[1:].min(axis=1, initial=np.inf) < threshold
+    done = int(is_over.argmax()) + 1 if is_over.any() else most
+    return path[done], done
+
+
 def mean_field_equilibrium(rules: Rules, mean: Floats, capacity: float, parts: int) -> Equilibrium:
     """From a run's late means. Its Jacobian is by central differences."""
 
@@ -114,8 +125,8 @@ def mean_field_equilibrium(rules: Rules, mean: Floats, capacity: float, parts: i
         slopes = [(growth(state + nudge) - growth(state - nudge)) / 2e-6 for nudge in nudges]
         return growth(state), np.transpose(slopes)
 
-    settled = np.maximum(mean_field(rules, mean, capacity, 5000, parts)[-1], 1e-3)
-    return find_equilibrium(tangent, [settled, mean], 1e-3)
+    settled = np.maximum(mean_field(rules, mean, capacity, 5000, parts)[-1], LEAST_MEAN)
+    return find_equilibrium(tangent, [settled, mean], LEAST_MEAN)
 
 
 def bray_curtis(one: Floats, other: Floats) -> float:

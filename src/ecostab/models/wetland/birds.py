@@ -12,6 +12,7 @@ from ecostab.base.variables import Record
 from ecostab.models.common.linearised import Linearised
 from ecostab.models.common.model import Model, Simulation
 from ecostab.models.common.patches import MAY_BE_OFF, landscape_record
+from ecostab.models.common.sequel import Sequel
 from ecostab.models.wetland.draws import KEYS, Variation, draw_patches
 from ecostab.models.wetland.kernel import WetlandEquations
 from ecostab.models.wetland.region import VARIABLES, Region
@@ -121,6 +122,9 @@ class BirdPatches(Model):
         if self.season_amplitude:
             raise Undefined("with seasons there is no equilibrium")
         return self._region().linearised(web, run)
+
+    def sequel(self, web: FoodWeb, run: Record) -> Sequel:
+        return self._region().sequel(web, run)
 
     def _region(self) -> Region:
         patches = self.landscape.names or range(self.landscape.n_patches)

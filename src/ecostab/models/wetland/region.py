@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecostab.base.arrays import Floats
+from ecostab.base.arrays import Floats, Indices
 from ecostab.base.variables import OK, Record, Variable, Variables, count
 from ecostab.models.common.late import LATE_BEHAVIOUR, late_behaviour, late_times
 from ecostab.models.common.linearised import Linearised
 from ecostab.models.common.model import TRAJECTORY, Model, Simulation
 from ecostab.models.common.patches import PATCH_VARIABLES
+from ecostab.models.common.sequel import Sequel
+from ecostab.models.wetland.flow import PatchFlow
 from ecostab.models.wetland.kernel import BIRDS, WetlandEquations
 from ecostab.solver import integrator
+from ecostab.solver.attractors.search import Attractor
 from ecostab.solver.equilibrium import find_equilibrium
 from ecostab.solver.system import linearise
 from ecostab.webs.food_web import FoodWeb
@@ -118,12 +121,38 @@ class Region(NamedTuple):
             return growth, matrix[held][:, held] * abundance / abundance[:, None] - np.diag(growth)
 
         point = find_equilibrium(tangent, [mean[held], final[held]], self.persistence_threshold)
-        species = self.by_patch(np.arange(web.n_species)[:, None] * np.ones(size)).astype(int)
-        names = [
-            f"{web.names[k]} in {patch}"
-            for patch, row in zip(self.patches, species, strict=True)
-            for k in row
-        ]
+        names = self._populations(web)[1]
         regional = self.by_species(everywhere(point.abundance).reshape(size, 4)).sum(axis=1)
         alive = run["final_abundance"] > 0
         return Linearised(point, np.array(names)[held].tolist(), final[held], regional[alive])
+
+    def sequel(self, web: FoodWeb, run: Record) -> Sequel:
+        size, (species, names) = len(self.patches), self._populations(web)
+        final = self.by_patch(run["patch_abundance"][:, :size]).copy()
+        if self.equations.coupling.size and final[:, BIRDS].any():  # which may reach any patch
+            final[:, BIRDS] = np.maximum(final[:, BIRDS], _RAREST)
+        held = final.ravel() > 0
+        flow = PatchFlow(self.equations, held, self.ceiling, float(run["time_reached"]))
+        exists = self.by_patch(np.ones((web.n_species, size))).ravel() > 0
+
+        def invasion(attractor: Attractor) -> Floats:
+            left = species[held][attractor.mean > 0]
+            return np.array(
+                [
+                    np.nan
+                    if k in left
+                    else flow.growth_of_newcomers(attractor, exists & (species == k))
+                    for k in range(web.n_species)
+                ]
+            )
+
+        return Sequel(
+            flow, final.ravel()[held], species[held], np.array(names)[held].tolist(), invasion
+        )
+
+    def _populations(self, web: FoodWeb) -> tuple[Indices, list[str]]:
+        """The species of each, and its name, in the order of the equations."""
+        each = np.arange(web.n_species)[:, None] * np.ones(len(self.patches))
+        species = self.by_patch(each).astype(int)
+        pairs = zip(self.patches, species, strict=True)
+        return species.ravel(), [f"{web.names[k]} in {patch}" for patch, row in pairs for k in row]

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ecostab.base.arrays import Floats
-from ecostab.experiments.results.summary import Estimate, mean_of
+from ecostab.base.estimates import Estimate, mean_of
 from ecostab.papers.bandyopadhyay.tables import (
     SIZE,
     STUDY,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecostab.base.arrays import Floats, Indices
-from ecostab.experiments.results.summary import Estimate, mean_of, share_of
+from ecostab.base.estimates import Estimate, mean_of, share_of
 from ecostab.models.bioenergetic.model import Bioenergetic
 from ecostab.papers.common.findings import NotRun
 from ecostab.papers.common.statistics import Line, bootstrap, fit_line, quartiles

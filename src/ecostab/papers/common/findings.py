@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ecostab.experiments.results.summary import Estimate, share_of
+from ecostab.base.estimates import Estimate, share_of
 
 COLUMNS = ["paper", "claim", "published", "measured", "interval", "verdict", "figure"]
 

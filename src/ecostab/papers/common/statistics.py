@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
 from ecostab.base.arrays import Floats, Indices
-from ecostab.experiments.results.summary import Estimate
+from ecostab.base.estimates import Estimate
 from ecostab.papers.common.findings import NotRun
 
 _RESAMPLES = 2000

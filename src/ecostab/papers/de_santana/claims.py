@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ecostab.experiments.results.summary import Estimate, mean_of, share_of
+from ecostab.base.estimates import Estimate, mean_of, share_of
 from ecostab.models.predation_migration.run import bray_curtis
 from ecostab.papers.common.findings import Finding, above, below, every, finding
 from ecostab.papers.common.statistics import bootstrap

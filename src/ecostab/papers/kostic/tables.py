@@ -6,7 +6,7 @@ from scipy.linalg import expm
 
 from ecostab import stability
 from ecostab.base.arrays import Floats
-from ecostab.experiments.results.summary import mean_of, share_of
+from ecostab.base.estimates import mean_of, share_of
 from ecostab.io.published.soil import SUCCESSION
 from ecostab.io.store.ragged import stored_web
 from ecostab.models.energy_flux.model import EnergyFlux

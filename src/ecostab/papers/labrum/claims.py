@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecostab.base.arrays import Floats
-from ecostab.experiments.results.summary import Estimate, mean_of, share_of
+from ecostab.base.estimates import Estimate, mean_of, share_of
 from ecostab.papers.common.findings import Finding, NotRun, above, below, finding
 from ecostab.papers.common.statistics import rank_correlation
 from ecostab.papers.common.study import Results

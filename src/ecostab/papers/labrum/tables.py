@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import stdtr
 
 from ecostab.base.arrays import Floats, Indices
+from ecostab.base.estimates import Estimate, mean_of, share_of
 from ecostab.base.variables import Record
-from ecostab.experiments.results.summary import Estimate, mean_of, share_of
 from ecostab.papers.common.findings import NotRun
 from ecostab.papers.common.statistics import bootstrap, fisher_p
 from ecostab.papers.common.study import Results, Study

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ecostab.experiments.results.summary import Estimate, mean_of, share_of
+from ecostab.base.estimates import Estimate, mean_of, share_of
 from ecostab.papers.common.findings import Finding, NotRun, above, below, every, finding
 from ecostab.papers.common.statistics import bootstrap, fit_line, lack_of_fit
 from ecostab.papers.common.study import Results

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ecostab.base.estimates import mean_of, share_of
 from ecostab.base.variables import OK
-from ecostab.experiments.results.summary import mean_of, share_of
 from ecostab.io.store.ragged import stored_web
 from ecostab.papers.common.findings import NotRun
 from ecostab.papers.common.study import Results, Study

@@ -39,8 +39,8 @@ class Pace(NamedTuple):
 
 
 @hot
-def first_pace(length: float) -> Pace:
-    return Pace(length, 0.0, _SMALL_ERROR, 0, 0)
+def first_pace(length: float, is_implicit: bool) -> Pace:
+    return Pace(length, is_implicit * length / 100, _SMALL_ERROR, 0, 0)
 
 
 @hot

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ecostab.experiments.results.summary import mean_of, share_of
+from ecostab.base.estimates import mean_of, share_of
 from ecostab.papers.bandyopadhyay.wetland.tables import MIGRATION, SIZE, STUDY, pattern
 from ecostab.papers.common.findings import Finding, NotRun, above, below
 from ecostab.papers.common.study import Results

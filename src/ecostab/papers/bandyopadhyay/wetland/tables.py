@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ecostab.experiments.results.summary import mean_of, share_of
+from ecostab.base.estimates import mean_of, share_of
 from ecostab.papers.common.findings import NotRun
 from ecostab.papers.common.study import Results, Study
 

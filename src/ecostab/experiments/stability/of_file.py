@@ -8,7 +8,8 @@ import numpy as np
 from ecostab.base.arrays import Mask
 from ecostab.base.errors import InputError, suggest
 from ecostab.base.variables import Record, reasons_text
-from ecostab.experiments.stages.stability import Stability, subject_of
+from ecostab.experiments.stability.matrix import subject_of
+from ecostab.experiments.stability.settings import Stability
 from ecostab.io.users.measured import detritus_by_name, read_field_table, read_matrix
 from ecostab.io.users.tables.spreadsheet import has_sheets
 from ecostab.models.energy_flux.model import EnergyFlux

@@ -1,0 +1,1 @@
+"""The stability of one run, or of one file. Read `settings` first, then `limit`."""

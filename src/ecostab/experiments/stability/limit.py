@@ -1,0 +1,107 @@
+"""Where a run ends: its attractor, who could come back, and the community that is left."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ecostab.base.arrays import Floats
+from ecostab.base.errors import Undefined
+from ecostab.base.variables import OK, Record, reasons_text
+from ecostab.experiments.stability.matrix import Assessor, case_at, subject_of
+from ecostab.models.common.model import Model
+from ecostab.models.common.sequel import Sequel
+from ecostab.solver.attractors.path import CHAOS, CYCLE, EQUILIBRIUM, EXTINCT, UNDECIDED
+from ecostab.solver.attractors.search import Attractor, find_attractor
+from ecostab.solver.equilibrium import Equilibrium, find_equilibrium
+from ecostab.stability.indicators import measured_across
+from ecostab.stability.neutral import across_neutral
+from ecostab.webs.food_web import FoodWeb
+
+
+def undecided(reason: str, final: Floats) -> Record:
+    unknown = np.full(len(final), np.nan)
+    return {
+        "attractor": UNDECIDED,
+        "attractor_reason": reason,
+        "limit_missing": f"the attractor is undecided: {reason}",
+        "limit_abundance": np.where(final == 0, 0, unknown),
+        "invasion_growth_rate": unknown,
+    }
+
+
+def of_limit(web: FoodWeb, run: Record, model: Model, assessor: Assessor) -> tuple[Record, Record]:
+    """The values of `OF_THE_LIMIT`, with one for every species; and those of its matrix."""
+    final, max_steps = run["final_abundance"], assessor.settings.attractor_steps
+    if run["status"] != OK:
+        return undecided(f"the run is not ok ({run['status']})", final), {}
+    try:
+        if not max_steps:
+            raise Undefined("`attractor_steps` is 0")
+        sequel = model.sequel(web, run)
+        state, elapsed = np.log(sequel.abundance), float(run["time_reached"])
+        attractor = find_attractor(sequel.dynamics, state, elapsed, max_steps)
+        rates = sequel.invasion(attractor)
+    except (Undefined, np.linalg.LinAlgError) as reason:
+        if final.any():
+            return undecided(str(reason), final), {}
+        known = {"attractor": EXTINCT, "attractor_reason": "", "n_doomed": 0}
+        return undecided("", final) | known | {"limit_missing": "nothing is left"}, {}
+
+    limit = np.bincount(sequel.species, attractor.mean, len(final)).astype(float)
+    record = {
+        "attractor": attractor.kind,
+        "attractor_reason": "",
+        "limit_abundance": limit,
+        "invasion_growth_rate": rates,
+        "n_doomed": np.count_nonzero(final) - np.count_nonzero(limit),
+    }
+    reasons = {}
+    if (n_invaders := (rates > 0).sum()) or not np.isnan(rates[limit == 0]).any():
+        record["closed"] = not n_invaders
+    if np.isnan(rates[limit == 0]).any():
+        unknown = "n_invaders" if n_invaders else "n_invaders, closed"
+        reasons[unknown] = "the model cannot tell how every lost species would grow"
+    else:
+        record["n_invaders"] = n_invaders
+    if attractor.kind == EXTINCT:
+        return record | {
+            "limit_missing": reasons_text(reasons | {"the rest": "nothing is left"})
+        }, {}
+
+    record |= {name: getattr(attractor, name) for name in ("return_rate", "n_neutral", "period")}
+    if attractor.kind == CYCLE and np.isnan(attractor.period):
+        reasons["period"] = "the cycle is quasi-periodic, or its period is very long"
+    of_matrix, more = _of_its_matrix(sequel, attractor, assessor)
+    return record | {"limit_missing": reasons_text(reasons | dict(more))}, of_matrix
+
+
+def _of_its_matrix(
+    sequel: Sequel, attractor: Attractor, assessor: Assessor
+) -> tuple[Record, Mapping[str, str]]:
+    """At rest; or at the equilibrium that a cycle, or chaos, goes round."""
+    left, settings = attractor.mean > 0, assessor.settings
+    dynamics, mean = sequel.dynamics.among(left), attractor.mean[left]
+    try:
+        if attractor.kind == EQUILIBRIUM:
+            point = Equilibrium(mean, dynamics.tangent(np.log(mean))[1])
+        elif dynamics.tick and not dynamics.is_map:
+            raise Undefined("with seasons there is no equilibrium")
+        else:
+            point = find_equilibrium(dynamics.tangent, [mean], np.exp(dynamics.floor))
+    except (Undefined, np.linalg.LinAlgError) as reason:
+        return {"equilibrium": "none found"}, {"its indicators": str(reason)}
+
+    if attractor.kind in (CYCLE, CHAOS):
+        case = case_at(point, dynamics.is_map)[0]
+    else:
+        case = "neutral" if attractor.n_neutral else "stable"
+    names = np.array(sequel.names)[left].tolist()
+    limitation = sequel.limitation if left.all() else None
+    subject = subject_of(point.jacobian, limitation, point.abundance, names, case, settings)
+    if attractor.kind == EQUILIBRIUM and 0 < attractor.n_neutral < len(mean):
+        units = point.abundance if settings.scaling == "absolute" else np.ones(len(mean))
+        subject.across = across_neutral(point.relative_jacobian, attractor.n_neutral, units)
+    values, reasons = assessor.assess(subject)
+    across = [name for name in measured_across(subject, settings) if name not in reasons]
+    about = {"equilibrium": case, "measured_across": ", ".join(across), "members": names}
+    return values | about, reasons

@@ -1,0 +1,35 @@
+"""How a run would go on for ever, as a model tells it to the stability stage."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Indices
+from ecostab.models.common.linearised import SelfLimitation
+from ecostab.solver.attractors.dynamics import Dynamics
+from ecostab.solver.attractors.search import Attractor
+
+
+class Sequel(NamedTuple):
+    """Its members are the survivors, or their populations in each patch."""
+
+    dynamics: Dynamics
+    abundance: Floats
+    species: Indices  # of each member
+    names: list[str]  # of the members
+    # Each species' growth when rare on that attractor: NaN for those in it, and for the unknown.
+    invasion: Callable[[Attractor], Floats]
+    limitation: SelfLimitation | None = None  # as long as every species is left
+
+
+def invasion_of(
+    everyone: Dynamics, members: Indices, n_species: int
+) -> Callable[[Attractor], Floats]:
+    """For dynamics with a member for each species, of which these survived the run."""
+
+    def rates(attractor: Attractor) -> Floats:
+        present = np.isin(np.arange(n_species), members[attractor.mean > 0])
+        return everyone.growth_when_rare(present, *attractor.samples())
+
+    return rates

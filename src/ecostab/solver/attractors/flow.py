@@ -1,0 +1,99 @@
+"""Differential equations, as the search for an attractor takes them."""
+
+import copy
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.errors import Undefined
+from ecostab.solver import integrator
+from ecostab.solver.attractors.dynamics import NO_TIMES, Dynamics, Leg
+from ecostab.solver.system import System, along, survivors_of
+
+_MESH_TOLERANCE = 1e-8
+_MOST_STEPS = 100_000  # in one period
+_STIFFEST = 30  # rate × step, beyond which Simpson's rule would hardly damp a mode
+_ENTRIES = 1_000_000  # of the matrices that are held at once
+
+
+class Flow(Dynamics):
+    """A system in log abundance, whose members die at the `floor`."""
+
+    def __init__(self, system: System, floor: float, ceiling: float) -> None:
+        self.system, self.floor, self.ceiling = system, floor, ceiling
+
+    def advance(
+        self,
+        state: Floats,
+        duration: float,
+        times: Floats,
+        tolerance: float,
+        max_steps: int,
+        ends: Floats = NO_TIMES,
+        first_implicit: float = 0.0,
+    ) -> Leg:
+        limits = integrator.Limits(
+            duration,
+            0.0,
+            tolerance,
+            self.floor,
+            self.ceiling,
+            max_steps,
+            first_implicit=first_implicit,
+        )
+        solution = self.integrate(state, times, limits, ends)
+        end = solution.progress
+        if end.outcome == integrator.DIVERGED:
+            raise Undefined("later on, an abundance grows without bound")
+        if end.outcome == integrator.STEP_COLLAPSED:
+            raise Undefined("later on, no step is small enough to follow the run")
+        return Leg(solution.final, end.time, end.n_steps, solution.samples)
+
+    def integrate(
+        self, state: Floats, times: Floats, limits: integrator.Limits, ends: Floats
+    ) -> integrator.Solution:
+        return integrator.integrate(self.system, state, times, limits, ends)
+
+    def growth(self, times: Floats, states: Floats) -> Floats:
+        return along(self.system, times, states, with_jacobians=False)[0]
+
+    def tangents(self, times: Floats, states: Floats) -> tuple[Floats, Floats]:
+        return along(self.system, times, states)
+
+    def among(self, alive: Mask) -> Self:
+        fewer = copy.copy(self)
+        fewer.system = survivors_of(self.system, alive)
+        return fewer
+
+    def propagators(self, state: Floats, duration: float) -> Iterator[tuple[Floats, Floats]]:
+        """By Hermite and Simpson's rule, which is of order 4 and stable however stiff the flow."""
+        mesh = self._mesh(state, duration)
+        times = np.interp(np.arange(2 * len(mesh) - 1) / 2, np.arange(len(mesh)), mesh)
+        states = self.advance(state, duration, times, _MESH_TOLERANCE / 10, 4 * _MOST_STEPS).samples
+        if not np.isfinite(states).all():
+            raise Undefined("its cycle could not be followed closely")
+        identity, block = np.eye(len(state)), 2 * max(1, _ENTRIES // len(state) ** 2)
+        for first in range(0, len(times) - 1, block):
+            part = slice(first, first + block + 1)
+            slopes, jacobians = self.tangents(times[part], states[part])
+            length = np.diff(times[part][::2])[:, None, None]
+            early, late = length * jacobians[:-1:2], length * jacobians[2::2]
+            middle = length * jacobians[1::2]
+            before = identity + (early + 2 * middle) / 6 + middle @ early / 12
+            after = identity - (late + 2 * middle) / 6 + middle @ late / 12
+            yield np.linalg.solve(after, before), slopes[2::2]
+
+    def _mesh(self, state: Floats, duration: float) -> Floats:
+        """The integrator's own steps, cut where they are long beside the fastest rate."""
+        ends = np.empty(_MOST_STEPS)
+        leg = self.advance(state, duration, NO_TIMES, _MESH_TOLERANCE, _MOST_STEPS, ends)
+        ends = ends[: leg.n_steps]
+        longest = min(duration / 32, _STIFFEST / np.abs(self.tangent(state)[1]).max())
+        if leg.duration < duration or duration > longest * _MOST_STEPS:
+            raise Undefined("its cycle is too long, beside its fastest rate, to be measured")
+        mesh = np.append(0, ends[~np.isnan(ends)])
+        n_parts = np.ceil(np.diff(mesh) / longest).astype(int)
+        places = np.append(0, n_parts.cumsum())
+        return np.interp(np.arange(places[-1] + 1), places, mesh)

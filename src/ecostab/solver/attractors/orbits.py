@@ -1,0 +1,215 @@
+"""Periodic orbits, by Newton's method on the map from one turn to the next.
+
+Each Newton step is damped so that it skips many turns of the true path, and no more. So a slow
+drift leads where it truly would: to the orbit, or to a member's loss.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Complexes, Floats
+from ecostab.solver.attractors.neutral import across, conserved
+from ecostab.solver.attractors.path import CYCLE, LEAST_SWING, Part, Path, Stretch
+from ecostab.solver.attractors.rest import at_rest, nudge
+
+_CLOSE, _FARTHEST = 0.03, 0.3  # a return: as a share of the swing, and at most
+_ON_COURSE = 0.03  # a gap at which a Newton step is trusted to have followed the path
+_PRECISE = 1e-10  # the integrator's tolerance
+_CLOSED = 1e-7
+_NEUTRAL = 1e-5  # change in a turn, which is about the precision of a multiplier
+_MOST_SKIPPED = 1e7  # turns
+_MAX_ITERATIONS = 60
+_MOST_TURNS = 16  # of the path, in one period
+
+
+class Turn(NamedTuple):
+    period: float
+    gap: Floats  # from its start to its end; -inf for a member that is lost on the way
+    stretch: Stretch
+    last_slope: Floats
+
+
+def close_orbit(path: Path, stretch: Stretch) -> Part | None:
+    """The stable orbit that the path is close to, if any. Failing that, the path may have moved."""
+    state, start = path.state, len(stretch.times) - 1
+    if not path.dynamics.tick:
+        start = _straightest(path, stretch)
+    for period in _close_returns(path, stretch.times[: start + 1], stretch.states[: start + 1]):
+        if found := _shoot(path, stretch.states[start], period):
+            return found
+        if path.state is not state:
+            break
+    return None
+
+
+def _straightest(path: Path, stretch: Stretch) -> int:
+    """A late sample at which a plane cuts the path, and its neighbours, most cleanly."""
+    first = len(stretch.times) * 3 // 4
+    slopes = path.dynamics.growth(stretch.times[first:], stretch.states[first:])
+    turning = np.linalg.norm(np.diff(slopes, axis=0), axis=1)
+    turning = np.convolve(turning, np.ones(5), "same") + 0.1 * turning.mean()
+    return first + int(((slopes[1:] ** 2).sum(axis=1) / turning)[2:-2].argmax()) + 2
+
+
+def _close_returns(path: Path, times: Floats, states: Floats) -> list[float]:
+    """How long before the last sample the path was near it, and when it was far nearer still."""
+    offsets, ago = (states - states[-1])[::-1], times[-1] - times[::-1]
+    if tick := path.dynamics.tick:
+        at_tick = np.flatnonzero(np.abs(ago / tick - np.round(ago / tick)) < 1e-6)[1:]
+        gaps, ago = offsets[at_tick], tick * np.round(ago[at_tick] / tick)
+    else:
+        height = offsets @ path.dynamics.growth(np.zeros(1), states[-1:])[0]
+        k = np.flatnonzero((height[1:-1] > 0) & (height[2:] <= 0)) + 1
+        share = height[k] / (height[k] - height[k + 1])
+        gaps = offsets[k] + share[:, None] * (offsets[k + 1] - offsets[k])
+        ago = ago[k] + share * (ago[k + 1] - ago[k])
+    # Where time goes in ticks, the orbit may be a point, which has no swing.
+    near = min(_CLOSE * max(np.ptp(offsets, axis=0).max(), bool(tick)), _FARTHEST)
+    distance, periods = np.abs(gaps).max(axis=1), []
+    for i in range(min(len(ago) // 3, _MOST_TURNS)):
+        # A path that only happens to pass close by does not do so three times running.
+        if distance[i] < near and distance[[2 * i + 1, 3 * i + 2]].max() < 4 * near:
+            periods.append(float(ago[i]))
+            near = distance[i] / 4
+    return periods[:3]
+
+
+def _shoot(path: Path, state: Floats, period: float) -> Part | None:
+    fixed = None
+    states: list[Floats] = []
+    gaps: list[float] = []
+    for _ in range(_MAX_ITERATIONS):
+        if not (turn := _turn(path, state, period)):
+            return None
+        if np.isinf(turn.gap).any():
+            if not states or gaps[-1] < _ON_COURSE:
+                path.move_to(state + turn.gap)
+            return None
+        period, gap = turn.period, np.abs(turn.gap).max()
+        states, gaps = [*states, state], [*gaps, gap]
+        swing = np.ptp(turn.stretch.states, axis=0).max()
+        if _is_wandering(states, gaps) or not (
+            path.dynamics.tick or swing > max(2 * gap, LEAST_SWING)
+        ):
+            return None
+        if fixed is None:
+            fixed = conserved(path.dynamics, turn.stretch) if swing else np.empty((path.size, 0))
+        matrix, exponents = _monodromy(path, state, turn, fixed)
+        growth, is_drift = exponents.real, np.abs(exponents.imag) < _NEUTRAL
+        is_unstable = growth[~is_drift].max(initial=-1) > _NEUTRAL or growth.max() > 0.1
+        if is_unstable or (gap < _CLOSED and growth.max() > _NEUTRAL and swing < 1e-5):
+            if gap < _CLOSED and path.dynamics.is_map and period == 1:
+                nudge(path, path.dynamics.tangent(state)[1])  # which rounding might never do
+            return None
+
+        if len(states) > 1 and gap < min(_ON_COURSE, 0.1 * swing + path.dynamics.tick):
+            path.state = state
+        move = _move(matrix, turn.gap, growth.max(), path.longest_moves(turn.stretch.states))
+        # A member that would still fall far, though a turn hardly changes it, is fading away.
+        if gap < _CLOSED and (is_fading := move < -0.1).any():
+            path.keep(~is_fading)
+            return None
+        if gap < _CLOSED and (np.abs(move).max() < 1e-5 or gap > min(gaps[:-1], default=1) / 2):
+            path.state = state
+            return _found(path, turn, growth, fixed.shape[1]) if growth.max() <= _NEUTRAL else None
+        state = np.maximum(state + move, path.dynamics.floor)
+    return None
+
+
+def _is_wandering(states: list[Floats], gaps: list[float]) -> bool:
+    """Whether the last few steps have neither closed the gap nor kept to one course."""
+    if len(states) < 5:
+        return False
+    way = np.abs(np.diff(states[-5:], axis=0)).max(axis=1).sum()
+    return bool(
+        min(gaps[-2:]) > min(gaps[-5:-2]) / 2 and np.abs(states[-1] - states[-5]).max() < 0.7 * way
+    )
+
+
+def _turn(path: Path, state: Floats, period: float) -> Turn | None:
+    """Once round, to the plane through `state` that is square to the flow. `period` is a guess."""
+    dynamics = path.dynamics
+    n_samples = round(period) if dynamics.is_map else _n_samples(period / path.pace)
+    normal = dynamics.growth(np.zeros(1), state[None])[0]
+    for _ in range(8):
+        times = np.linspace(0, period, n_samples, endpoint=False)
+        leg = path.trial(state, period, times, _PRECISE)
+        end, stretch = leg.final, Stretch(times, leg.samples, is_one_period=True)
+        if np.isinf(end).any() or (dynamics.tick and leg.duration == period):
+            return Turn(period, end - state, stretch, normal)
+        slope = dynamics.growth(np.zeros(1), end[None])[0]
+        if leg.duration < period or normal @ slope <= 0:
+            return None
+        early = normal @ (state - end) / (normal @ slope)
+        gap = end + early * slope - state
+        if abs(early) < 1e-6 * period or np.abs(early * slope).max() < np.abs(gap).max():
+            return Turn(period + early, gap, stretch, slope)
+        period += np.clip(early, -0.1 * period, 0.1 * period)
+    return None
+
+
+def _n_samples(n_steps: float) -> int:
+    """A power of two, so that the samples of several parts can be combined evenly."""
+    return 2 ** int(np.clip(np.log2(8 * n_steps), 8, 13))
+
+
+def _monodromy(path: Path, state: Floats, turn: Turn, fixed: Floats) -> tuple[Floats, Complexes]:
+    """What a turn does to a small change across the orbit, and the logarithms of its multipliers.
+
+    Neutral directions are taken out at every step, so that even a tiny multiplier keeps its digits.
+    """
+    slope = path.dynamics.growth(np.zeros(1), state[None])[0]
+    product, log_size = across(path.dynamics, fixed, slope, np.eye(path.size)), 0.0
+    for steps, slopes in path.dynamics.propagators(state, turn.period):
+        path.n_steps += len(steps) * 8  # about what their matrices cost
+        factors = np.concatenate([[product], across(path.dynamics, fixed, slopes, steps)])
+        while len(factors) > 1:
+            paired = len(factors) // 2 * 2
+            factors = np.concatenate([factors[1:paired:2] @ factors[:paired:2], factors[paired:]])
+            sizes = np.maximum(np.abs(factors).max(axis=(1, 2)), 1e-300)
+            factors, log_size = factors / sizes[:, None, None], log_size + np.log(sizes).sum()
+        product = factors[0]
+    if not path.dynamics.tick:  # on along the flow, to the plane that it started from
+        product = product - np.outer(turn.last_slope, slope @ product) / (slope @ turn.last_slope)
+    multipliers = np.linalg.eigvals(product).astype(complex)
+    n_across = max(1, path.size - fixed.shape[1] - (not path.dynamics.tick))
+    multipliers = multipliers[np.argsort(-np.abs(multipliers))[:n_across]]
+    return product * np.exp(min(log_size, 300)), np.log(multipliers + 1e-300) + log_size
+
+
+def _move(matrix: Floats, gap: Floats, fastest: float, longest: Floats) -> Floats:
+    """An implicit step over as many turns as keep it short, and follow the growth of any mode."""
+    skipped, identity = min(_MOST_SKIPPED, 0.5 / max(fastest, 1e-300)), np.eye(len(gap))
+    while True:
+        move = np.linalg.solve((1 + 1 / skipped) * identity - matrix, gap)
+        if (excess := np.abs(move / longest).max()) <= 1 or skipped < 1:
+            return move
+        skipped /= max(2, excess)
+
+
+def _found(path: Path, turn: Turn, growth: Floats, n_conserved: int) -> Part | None:
+    if path.dynamics.is_map and np.ptp(turn.stretch.states, axis=0).max() < 1e-5:
+        jacobian = path.dynamics.tangent(path.state)[1]
+        multipliers = np.abs(1 + np.linalg.eigvals(jacobian))
+        # Differences leave rounding in the Jacobian, which must not pass for a slow mode.
+        return at_rest(path, np.log(multipliers + 1e-300), max(np.abs(jacobian).max(), 1))
+    is_neutral = np.abs(growth) <= _NEUTRAL
+    rate = 0.0 if is_neutral.all() else -growth[~is_neutral].max() / turn.period
+    period = _least_period(path, turn)
+    return path.part(CYCLE, turn.stretch, rate, n_conserved + is_neutral.sum(), period)
+
+
+def _least_period(path: Path, turn: Turn) -> float:
+    """The orbit may have been found by going round it several times."""
+    states = turn.stretch.states
+    offsets = np.abs(states - states[0]).max(axis=1)
+    spacing = 0 if path.dynamics.is_map else np.abs(np.diff(states, axis=0)).max()
+    for n_turns in range(min(len(states) // 8, _MOST_TURNS) if spacing else len(states), 1, -1):
+        part = turn.period / n_turns
+        is_whole = abs(path.dynamics.whole_ticks(part) - part) < 1e-9 * part
+        if is_whole and offsets[round(len(states) / n_turns)] <= spacing + 1e-4:
+            end = path.trial(path.state, part, tolerance=_PRECISE).final
+            if np.abs(end - path.state).max() < 1e-4:
+                return part
+    return turn.period

@@ -1,0 +1,131 @@
+"""A trajectory that is being followed, and what is found at its end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Indices, Mask
+from ecostab.solver.attractors.dynamics import NO_TIMES, Dynamics, Leg
+
+EQUILIBRIUM, CYCLE, CHAOS, EXTINCT, UNDECIDED = KINDS = (
+    "equilibrium",
+    "cycle",
+    "chaos",
+    "extinct",
+    "undecided",
+)
+TOLERANCE = 1e-7
+LEAST_SWING = 1e-3  # of a cycle: under this, it may be the ringing of explicit steps
+
+
+class Stretch(NamedTuple):
+    """Samples of a trajectory, evenly spaced in time."""
+
+    times: Floats
+    states: Floats
+    is_one_period: bool = False
+
+    @property
+    def weights(self) -> Floats:
+        return self._weights(len(self.times))
+
+    def mean(self, values: Floats) -> Floats:
+        """Over time."""
+        return self._weights(len(values)) @ values
+
+    def _weights(self, n: int) -> Floats:
+        return np.full(n, 1 / n) if self.is_one_period else taper(n)
+
+
+def taper(n: int) -> Floats:
+    """Weights that keep a part of a swing, at either end, from biasing a mean."""
+    weights = np.sin(np.pi * (np.arange(n) + 0.5) / n) ** 4
+    return weights / weights.sum()
+
+
+class Part(NamedTuple):
+    """The attractor of members that interact with no others."""
+
+    kind: str
+    members: Indices
+    stretch: Stretch
+    return_rate: float
+    n_neutral: int
+    period: float
+    can_shift: bool  # along itself in time, as a free cycle can and a forced one cannot
+
+
+class Path:
+    def __init__(self, dynamics: Dynamics, state: Floats, members: Indices, elapsed: float) -> None:
+        self.dynamics, self.state, self.members, self.elapsed = dynamics, state, members, elapsed
+        self.pace = dynamics.tick / (1 if dynamics.is_map else 100)  # the time that a step covers
+        self.n_steps = 0  # spent on it, in all
+        self.was_nudged = False
+
+    @property
+    def size(self) -> int:
+        return len(self.state)
+
+    def trial(
+        self, state: Floats, duration: float, times: Floats = NO_TIMES, tolerance: float = TOLERANCE
+    ) -> Leg:
+        """A leg that leaves the path where it is."""
+        most = int(1000 + 100 * duration / self.pace)
+        leg = self.dynamics.advance(state, duration, times, tolerance, most)
+        self.n_steps += leg.n_steps
+        return leg
+
+    def go(self, n_steps: int, n_samples: int = 0) -> Stretch | None:
+        """On for about so many steps. None if a member was lost, or the steps were far more."""
+        size, duration = self.size, self.dynamics.whole_ticks(n_steps * self.pace)
+        times = np.linspace(0, duration, n_samples + 1)[1:]
+        if tick := self.dynamics.tick:  # with a sample at each tick
+            per_tick = 1 if self.dynamics.is_map else max(1, round(n_samples * tick / duration))
+            times = tick * np.arange(1, per_tick * round(duration / tick) + 1) / per_tick
+            times = np.minimum(times, duration)[: None if n_samples else 0]
+        leg = self.trial(self.state, duration, times)
+        self.take(leg)
+        is_whole = self.size == size and leg.duration == duration
+        return Stretch(times, leg.samples) if is_whole else None
+
+    def take(self, leg: Leg) -> None:
+        self.elapsed += leg.duration
+        self.pace = leg.duration / max(leg.n_steps, 1) or self.pace
+        self.move_to(leg.final)
+
+    def move_to(self, state: Floats) -> None:
+        """Those at the floor or under it leave."""
+        alive = state > self.dynamics.floor
+        self.state = state
+        if not alive.all():
+            self.keep(alive)
+
+    def keep(self, alive: Mask) -> None:
+        self.state, self.members, self.was_nudged = self.state[alive], self.members[alive], False
+        if alive.any():
+            self.dynamics = self.dynamics.among(alive)
+
+    def of(self, chosen: Mask) -> "Path":
+        part = Path(self.dynamics, self.state, self.members, self.elapsed)
+        part.pace = self.pace
+        part.keep(chosen)
+        return part
+
+    def part(
+        self,
+        kind: str,
+        stretch: Stretch,
+        return_rate: float,
+        n_neutral: int,
+        period: float = np.nan,
+    ) -> Part:
+        can_shift = kind != EQUILIBRIUM and not self.dynamics.tick
+        return Part(
+            kind, self.members, stretch, float(return_rate), int(n_neutral), period, can_shift
+        )
+
+    def longest_moves(self, states: Floats) -> Floats:
+        """How far each member may be moved at once: the rare, who matter to nobody, go farthest."""
+        some = states[:: -(-len(states) // 4)]
+        effect = np.abs(self.dynamics.tangents(np.zeros(len(some)), some)[1]).max(axis=(0, 1))
+        return np.clip(0.1 * effect.max() / np.maximum(effect, 1e-300), 0.25, 3)

@@ -1,0 +1,116 @@
+"""Following a trajectory to its attractor.
+
+A flow is first let run with ever longer steps, which brings most to rest. One that keeps swinging
+is cut into the parts that do not interact, and each is followed in rounds that double in length.
+After each round we look for a periodic orbit; after a long one, we measure Lyapunov exponents.
+Whenever a member is lost, the rounds begin again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.errors import Undefined
+from ecostab.solver.attractors.dynamics import Dynamics
+from ecostab.solver.attractors.irregular import leap, measure
+from ecostab.solver.attractors.orbits import close_orbit
+from ecostab.solver.attractors.path import CHAOS, CYCLE, EQUILIBRIUM, EXTINCT, Part, Path
+from ecostab.solver.attractors.rest import settle
+
+# Steps in a round.
+_FIRST, _LONG, _LONGEST = 2048, 32_768, 131_072
+
+
+class Attractor(NamedTuple):
+    kind: str
+    mean: Floats  # each member's abundance over time; 0 for the lost
+    return_rate: float
+    n_neutral: int
+    period: float
+    parts: list[Part]
+
+    def samples(self) -> tuple[Floats, Floats, Floats]:
+        """Weights, times and the states of all that are left. Parts are taken to be out of step."""
+        longest = max((part.stretch.times for part in self.parts), key=len, default=np.zeros(1))
+        weights, states = np.ones(len(longest)), np.zeros((len(longest), len(self.mean)))
+        for i, part in enumerate(self.parts):
+            stride = 2 * int(len(longest) * (i * np.sqrt(2) % 1) / 2) + 1
+            chosen = np.arange(len(longest)) * stride % len(part.stretch.times)
+            weights *= part.stretch.weights[chosen]
+            states[:, part.members] = part.stretch.states[chosen]
+        return weights / weights.sum(), longest, states[:, self.mean > 0]
+
+
+def find_attractor(dynamics: Dynamics, state: Floats, elapsed: float, max_steps: int) -> Attractor:
+    """From a state that a run has reached after this time. Raises `Undefined` if none is found."""
+    waiting, parts = [Path(dynamics, state, np.arange(len(state)), elapsed)], []
+    while waiting:
+        path = waiting.pop()
+        with np.errstate(over="ignore", invalid="ignore"):
+            found = _follow(path, max_steps)
+        max_steps -= path.n_steps
+        if isinstance(found, Part):
+            parts.append(found)
+        else:
+            waiting += found
+    return _joined(parts, len(state))
+
+
+def _follow(path: Path, max_steps: int) -> Part | list[Path]:
+    """The path's attractor, or else the paths into which it falls apart."""
+    n_steps, size, is_flow = _FIRST, 0, not path.dynamics.tick
+    while path.size:
+        if path.n_steps > max_steps:
+            raise Undefined("it is still changing when `attractor_steps` are used up")
+        if is_flow and (found := settle(path, n_steps)):
+            return found
+        if path.size != size:
+            n_steps, size = _FIRST, path.size
+            if len(groups := _groups(path)) != 1:
+                return [path.of(group) for group in groups]
+        if not is_flow:
+            path.go(n_steps)
+        if path.size != size:
+            continue
+        if not (stretch := path.go(n_steps, min(2 * n_steps, _LONG))):
+            continue
+        state = path.state
+        if found := close_orbit(path, stretch):
+            return found
+        if path.size == size and n_steps >= _LONG and np.abs(path.state - state).max() < 1:
+            if leap(path, stretch):
+                continue
+            if found := measure(path, stretch, n_steps):
+                return found
+        n_steps = min(2 * n_steps, _LONGEST)
+    return []
+
+
+def _groups(path: Path) -> list[Mask]:
+    if not path.size:
+        return []
+    n_groups, group = connected_components(path.dynamics.acts_on(path.state), connection="weak")
+    return [group == each for each in range(n_groups)]
+
+
+def _joined(parts: list[Part], size: int) -> Attractor:
+    mean = np.zeros(size)
+    if not parts:
+        return Attractor(EXTINCT, mean, np.nan, 0, np.nan, parts)
+    for part in parts:
+        mean[part.members] = part.stretch.mean(np.exp(part.stretch.states))
+    kind = max((part.kind for part in parts), key=[EQUILIBRIUM, CYCLE, CHAOS].index)
+    periods = np.array([part.period for part in parts if part.kind != EQUILIBRIUM])
+    has_period = periods.size and np.ptp(periods) < 1e-6 * periods[0]
+    # Parts that swing can be shifted in time against each other.
+    n_shifts = max(sum(part.can_shift for part in parts) - 1, 0)
+    return Attractor(
+        kind,
+        mean,
+        min((part.return_rate for part in parts if part.return_rate), default=0.0),
+        sum(part.n_neutral for part in parts) + n_shifts,
+        periods[0] if has_period else np.nan,
+        parts,
+    )

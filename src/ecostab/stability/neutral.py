@@ -1,0 +1,19 @@
+"""Setting aside the directions in which a perturbation neither grows nor dies away."""
+
+import numpy as np
+from scipy.linalg import schur
+
+from ecostab.base.arrays import Floats
+
+
+def across_neutral(matrix: Floats, n_neutral: int, units: Floats) -> Floats | None:
+    """Orthonormal columns Q, square to those directions once each row is times its `units`.
+
+    With A in those units, Q'AQ governs the distance from them. None if they cannot be told apart.
+    """
+    rates = np.sort(np.abs(np.linalg.eigvals(matrix).real))
+    between = rates[n_neutral - 1 : n_neutral + 1].mean()
+    _, vectors, n_first = schur(matrix, sort=lambda real, imaginary: abs(real) < between)
+    if n_first != n_neutral:
+        return None
+    return np.linalg.qr(units[:, None] * vectors[:, :n_neutral], "complete")[0][:, n_neutral:]

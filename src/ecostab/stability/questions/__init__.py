@@ -1,0 +1,1 @@
+"""Presses, noise, signs alone, and random matrices. Read `press` first."""
