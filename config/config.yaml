@@ -88,7 +88,8 @@ papers:
       model: {name: wetland}
       simulation: &wetland_time {t_end: 500}
       topology: &by_patch {descriptors: [basal_fraction, links_per_species], niche_webs: 0}
-      stability: {indicators: [resilience, reactivity]}
+      # Enough for plain cycles. Many coupled patches take seconds a run to tell tori from chaos.
+      stability: {indicators: [resilience, reactivity], attractor_steps: 60000}
       sweep:
         birds:
           cycling: {}

@@ -68,4 +68,4 @@ def _show(report: "Report") -> None:
     for name, value in report.values.items():
         if value is not None and not getattr(value, "ndim", 0):
             print(f"{name:<32}{value:.4g}" if isinstance(value, float) else f"{name:<32}{value}")
-    print(*report.footnotes(), sep="\n", end="\n" * bool(report.footnotes()))
+    print(*report.footnotes(), sep="\n")

@@ -31,7 +31,16 @@ STAGES = {
     ),
     "stability": Stage("stability.nc", _RUNS, ("model", "stability"), stability.VARIABLES),
 }
-FIGURES = ("web", "summary", "trajectory", "survival", "structure", "projections", "stability")
+FIGURES = (
+    "web",
+    "summary",
+    "trajectory",
+    "survival",
+    "structure",
+    "projections",
+    "stability",
+    "complexity",
+)
 TABLES = ("runs.csv", "summary.csv", "measures.csv", "species.csv", "failures.csv", "missing.csv")
 
 

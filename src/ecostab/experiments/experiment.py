@@ -172,6 +172,11 @@ class Experiment(Settings):
             "structure": "topology" in self.stages,
             "projections": has_one_web and "topology" in self.stages,
             "stability": "stability" in self.stages,
+            "complexity": "stability" in self.stages
+            and all(
+                not cell.model and "complexity" in cell.stability.indicators
+                for _, cell in self.points
+            ),
         }
         return [name for name in FIGURES if suits[name]]
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ecostab.base.estimates import student_margin, wilson
 from ecostab.base.variables import OK
-from ecostab.experiments.results.tally import CASES, share_of_case
 from ecostab.figures.one_web import projections_figure, survival_figure, web_plate
+from ecostab.figures.pooling import pooled, pooling
+from ecostab.figures.stability import complexity_figure, stability_figure
 from ecostab.figures.style import (
     COLOURS,
     Plate,
@@ -20,7 +20,6 @@ from ecostab.figures.style import (
     log_axis,
     panels,
     shared_legend,
-    span,
     themed,
 )
 from ecostab.figures.summary import along_axis, summary_figure, sweep_axes
@@ -43,11 +42,6 @@ _STRUCTURE = {
     "predator_clustering": "Clustering, predator graph",
     "prey_clustering": "Clustering, prey graph",
 }
-_STABILITY = {
-    "resilience": "Resilience (per unit time)",
-    "reactivity": "Reactivity (per unit time)",
-    "max_amplification": "Greatest amplification (times)",
-}
 
 
 @themed()
@@ -59,6 +53,7 @@ def draw_experiment(folder: Path, settings: Mapping[str, Any]) -> None:
         "summary": lambda: summary_figure(cells, settings["outcomes"]),
         "structure": lambda: structure_figure(cells, measures),
         "stability": lambda: stability_figure(cells, measures),
+        "complexity": lambda: complexity_figure(cells, measures),
         "trajectory": lambda: trajectory_figure(folder),
     }
     if fixed is not None and has_web:
@@ -70,30 +65,6 @@ def draw_experiment(folder: Path, settings: Mapping[str, Any]) -> None:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the report has each name in full
         for name in settings["figures"]:
             (draw[name]() if name in draw else absent("there is no web")).save(folder / name)
-
-
-def _pooled(measures: pd.DataFrame, name: str, along: str) -> pd.DataFrame:
-    """The mean over all runs at each level of one axis, with its interval."""
-    cells = measures[measures["measure"] == name]
-    level = cells[along]
-    n = cells["n"].groupby(level, sort=False).sum()
-    mean = (cells["n"] * cells["mean"]).groupby(level, sort=False).sum() / n
-    within = (cells["n"] - 1) * cells["sd"].fillna(0) ** 2
-    squares = (
-        (within + cells["n"] * (cells["mean"] - level.map(mean)) ** 2)
-        .groupby(level, sort=False)
-        .sum()
-    )
-    margin = student_margin(n, np.sqrt(squares / (n - 1).where(n > 1)))
-    table = {"value": mean, "value_low": mean - margin, "value_high": mean + margin, "n": n}
-    return pd.DataFrame(table).rename_axis(along).reset_index()
-
-
-def _pooling(cells: pd.DataFrame, tables: list[pd.DataFrame]) -> str:
-    others = sweep_axes(cells)[1:]
-    over = f", pooled over {' and '.join(others)}" if others else ""
-    left_out = f" {n} failed runs are left out." if (n := cells["n_failed"].sum()) else ""
-    return f"of {span(pd.concat(tables)['n'])} runs{over}, with 95% intervals.{left_out}"
 
 
 def structure_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
@@ -109,7 +80,7 @@ def structure_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
     figure, axes = panels(rows := -(-len(names) // columns), columns, 2.5 * rows + 0.3)
     for ax, name in zip(axes, names, strict=False):
         groups = {
-            label: _pooled(measures, f"{state}_{name}", along) for state, label in _STATES.items()
+            label: pooled(measures, f"{state}_{name}", along) for state, label in _STATES.items()
         }
         groups = {label: table for label, table in groups.items() if len(table)}
         along_axis(ax, groups, along, "value")
@@ -121,47 +92,9 @@ def structure_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
     shared_legend(figure, *axes)
     return Plate(
         figure,
-        f"The structure of the webs. Means {_pooling(cells, tables)} measures.csv has every "
+        f"The structure of the webs. Means {pooling(cells, tables)} measures.csv has every "
         "descriptor.",
     )
-
-
-def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
-    along = sweep_axes(cells)[0]
-    shares = {case: _pooled(measures, share_of_case(case), along) for case in CASES}
-    if not (shares := {case: table for case, table in shares.items() if table["value"].any()}):
-        return absent("every run failed")
-    tables = {
-        label: _pooled(measures, f"log10_{name}", along) for name, label in _STABILITY.items()
-    }
-    tables = {label: table for label, table in tables.items() if len(table)}
-    rows = 1 + (len(tables) > 1)
-    figure, axes = panels(rows, 2 if tables else 1, 2.5 * rows + 0.3)
-    for table in shares.values():
-        ends = [wilson(round(share * n), n)[1:3] for share, n in table[["value", "n"]].to_numpy()]
-        table[["value_low", "value_high"]] = ends
-    along_axis(axes[0], shares, along, "value")
-    axes[0].set(xlabel=along, ylabel="Equilibrium (share of runs)", ylim=(-0.03, 1.03))
-    levels = next(iter(shares.values()))[[along]]
-    for ax, (label, table) in zip(axes[1:], tables.items(), strict=False):
-        values = 10 ** levels.merge(table, how="left").filter(like="value").clip(-300, 300)
-        along_axis(ax, {"": levels.join(values)}, along, "value")
-        ax.set(xlabel=along, ylabel=label, xlim=axes[0].get_xlim())
-        ax.set_ylim(values["value"].min() / 5, values["value"].max() * 5)
-        log_axis(ax, "y")
-    for ax in axes[1 + len(tables) :]:
-        ax.set_axis_off()
-    letter(axes[: 1 + len(tables)])
-    shared_legend(figure, axes[0])
-    caption = (
-        "(a) The equilibrium of the survivors. Often none is found because a survivor is still "
-        f"declining; missing.csv has the reasons. Shares {_pooling(cells, list(shares.values()))}"
-    )
-    rest = (
-        " The other panels are geometric means over the stable ones: the final rate of decay of a "
-        "push, its fastest growth at first (where it grows at all), and the most that it can grow."
-    )
-    return Plate(figure, caption + rest * bool(tables))
 
 
 def trajectory_figure(folder: Path) -> Plate:

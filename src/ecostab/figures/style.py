@@ -116,7 +116,10 @@ def shades(count: int) -> list[Any]:
 def intervals(
     ax: Axes, x: Any, table: pd.DataFrame, name: str, series: int = 0, **style: Any
 ) -> None:
-    """Points with the bars that the columns `name`_low and `name`_high give."""
+    """Points with the bars that the columns `name`_low and `name`_high give.
+
+    If they are `counted`, each has its `n` over it.
+    """
     value = table[name].to_numpy(float)
     bars = np.abs([value - table[f"{name}_low"], table[f"{name}_high"] - value])
     look: dict[str, Any] = {
@@ -125,6 +128,18 @@ def intervals(
         "markersize": 4,
         "linewidth": 1,
     }
+    if style.pop("counted", False):
+        for place, height, n in zip(x, value + np.nan_to_num(bars[1]), table["n"], strict=True):
+            if n > 0:
+                above: dict[str, Any] = {"xytext": (0, 2), "textcoords": "offset points"}
+                ax.annotate(
+                    f"{n:.0f}",
+                    (place, height),
+                    ha="center",
+                    fontsize=5.5,
+                    color=look["color"],
+                    **above,
+                )
     if style.pop("sideways", False):
         ax.errorbar(value, x, xerr=bars, linestyle="none", **look | style)
     else:
@@ -138,13 +153,24 @@ def band(ax: Axes, x: Any, table: pd.DataFrame, name: str, **style: Any) -> None
     ax.fill_between(x, low, high, color=line.get_color(), alpha=0.2, linewidth=0)
 
 
-def by_category(ax: Axes, groups: dict[str, pd.DataFrame], axis: str, name: str) -> None:
-    """Series side by side above each level of a categorical axis."""
+def by_category(
+    ax: Axes,
+    groups: dict[str, pd.DataFrame],
+    axis: str,
+    name: str,
+    order: Sequence[str] = (),
+    **style: Any,
+) -> None:
+    """Series side by side above each level of a categorical axis.
+
+    With an `order` of all the labels that could occur, each keeps its colour in every figure.
+    """
     levels = list(pd.concat(groups.values())[axis].unique())
     for series, (label, group) in enumerate(groups.items()):
         offset = (series - (len(groups) - 1) / 2) * 0.6 / len(groups)
         x = [levels.index(level) + offset for level in group[axis]]
-        intervals(ax, x, group, name, series, linestyle="none", label=label)
+        look = list(order or groups).index(label)
+        intervals(ax, x, group, name, look, linestyle="none", label=label, **style)
     ax.set_xticks(range(len(levels)), [short(level) for level in levels])
     ax.set_xlim(-0.5, len(levels) - 0.5)
 

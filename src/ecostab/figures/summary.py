@@ -1,8 +1,12 @@
 """The default figure of an experiment, whatever it sweeps."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ecostab.experiments.results.tally import with_answers
 from ecostab.figures.style import (
     COLOURS,
     PERSISTENCE,
@@ -23,7 +27,8 @@ from ecostab.figures.style import (
 _OUTCOMES = {
     "steady_share": "Share of runs that end steady\n(the diverged included)",
     "persistence": PERSISTENCE,
-    "stable_share": "Share of runs with\na stable equilibrium",
+    "settled_share": "Share of runs that end\nat an equilibrium",
+    "stable_share": "Share of matrices that are stable",
     "initial_basal_fraction": "Basal species (share)",
     "initial_mean_trophic_level": "Mean trophic level",
     "connectance": "Connectance (L/S²)",
@@ -34,10 +39,9 @@ _MAX_ROWS = 8
 @themed()
 def summary_figure(cells: pd.DataFrame, own: dict[str, str] | None = None) -> Plate:
     """The axis with most levels runs along x; the others make series, and then rows of panels."""
-    outcomes = dict(
-        [(name, label) for name, label in ((own or {}) | _OUTCOMES).items() if name in cells][:2]
-    )
-    if cells[list(outcomes)].isna().all(axis=None):
+    known = with_answers(cells).dropna(axis=1, how="all")
+    outcomes = dict([each for each in ((own or {}) | _OUTCOMES).items() if each[0] in known][:2])
+    if not outcomes:
         return absent(f"every run failed ({cells['failures'].iloc[0]} in the first cell)")
     along, *others = sweep_axes(cells)
     labels = cells[others].apply(_label, axis=1) if others else pd.Series("", cells.index)
@@ -57,6 +61,8 @@ def summary_figure(cells: pd.DataFrame, own: dict[str, str] | None = None) -> Pl
     if others and len(rows) == 1:
         shared_legend(figure, axes[0], ncols=max(1, 100 // (labels.str.len().max() + 8)))
     cut = " Further series are in summary.csv." if len(rows) > _MAX_ROWS else ""
+    if "settled_share" in outcomes:
+        cut += " The share at an equilibrium leaves out any runs whose attractor is undecided."
     return Plate(figure, f"The outcome of each cell of the sweep. {sampling(cells)}{cut}")
 
 
@@ -72,16 +78,23 @@ def _label(cell: pd.Series) -> str:
     return ", ".join(f"{axis} = {short(value)}" for axis, value in cell.items())
 
 
-def along_axis(ax: Axes, groups: dict[str, pd.DataFrame], along: str, name: str) -> None:
+def along_axis(
+    ax: Axes,
+    groups: dict[str, pd.DataFrame],
+    along: str,
+    name: str,
+    order: Sequence[str] = (),
+    **style: Any,
+) -> None:
     x = pd.concat(groups.values())[along]
     if pd.api.types.is_bool_dtype(x) or not pd.api.types.is_numeric_dtype(x):
-        by_category(ax, groups, along, name)
+        by_category(ax, groups, along, name, order, **style)
         width = ax.get_position().width * WIDTH
         if x.nunique() * x.map(short).str.len().max() > 13 * width:
             ax.tick_params(axis="x", labelrotation=90, labelsize=min(7, 60 * width / x.nunique()))
         return
-    for series, (label, group) in enumerate(groups.items()):
-        group = group.sort_values(along)
-        intervals(ax, group[along], group, name, series, label=label)
+    for label, group in groups.items():
+        group, series = group.sort_values(along), list(order or groups).index(label)
+        intervals(ax, group[along], group, name, series, label=label, **style)
     if x.min() > 0 and x.max() >= 30 * x.min():
         log_axis(ax, "x")

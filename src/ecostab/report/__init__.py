@@ -16,6 +16,7 @@ from PIL import Image
 from ecostab.base import VERSION
 from ecostab.base.files import PathLike, whole_file
 from ecostab.experiments.catalogue import STAGES
+from ecostab.experiments.results.tally import CASES, share_of_case, with_answers
 from ecostab.io.store import netcdf
 from ecostab.io.store.tables import read_table
 from ecostab.jobs.shortfall import DIVERGENCE, failure_counts
@@ -78,7 +79,7 @@ def _experiment(name: str, folder: str, figures: list[str], notes: list[str]) ->
     failures = pd.read_csv(
         Path(folder, "failures.csv"), nrows=_MOST_ROWS, dtype=str, keep_default_na=False
     )
-    means = [column for column in cells if f"{column}_low" in cells]
+    means = [column for column in with_answers(cells) if f"{column}_low" in cells]
     shown = cells[[*axes, "n_ok", "n_failed"]].assign(
         **{n: _estimates(cells[[n, f"{n}_low", f"{n}_high"]]) for n in means}
     )
@@ -105,6 +106,8 @@ def _measures(folder: Path, cells: pd.DataFrame, axes: list[str]) -> dict[str, A
     """Every measure of a few cells, side by side."""
     if (measures := read_table(folder / "measures.csv")).empty:
         return None
+    if (measures["measure"] == "undecided_share").any():  # which tell more than those at `t_end`
+        measures = measures[~measures["measure"].isin(map(share_of_case, CASES))].copy()
     measures["text"] = _estimates(measures[["mean", "low", "high"]])
     table = measures.pivot(index="measure", columns="cell", values="text")
     table = table.reindex(measures["measure"].unique(), columns=cells["cell"]).fillna("no value")

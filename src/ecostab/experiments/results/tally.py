@@ -8,10 +8,11 @@ import pandas as pd
 
 from ecostab.base.estimates import student_margin, wilson
 from ecostab.base.variables import OK
+from ecostab.solver.attractors.kinds import CHAOS, CYCLE, EQUILIBRIUM, KINDS, UNDECIDED
 
 # What summary.csv gives the mean of, where an experiment has it.
 _MEANS = ("connectance", "persistence", "initial_basal_fraction", "initial_mean_trophic_level")
-_SHARES = ("steady_share", "stable_share")
+_SHARES = ("steady_share", "stable_share", "settled_share")
 # These span orders of magnitude, so their logarithms are averaged too, over stable equilibria.
 LOGGED = ("resilience", "reactivity", "max_amplification")
 CASES = ("stable", "neutral", "unstable", "none found", "no survivors")
@@ -20,6 +21,25 @@ _MOST_REASONS = 1000  # different ones that are counted; the others are pooled
 
 def share_of_case(case: str) -> str:
     return f"{case.replace(' ', '_')}_share"
+
+
+def with_answers(summary: pd.DataFrame) -> pd.DataFrame:
+    """For showing. Where there are runs, `stable_share` counts those with no answer as unstable."""
+    hidden = summary.filter(regex="^stable_share") if "settled_share" in summary else []
+    return summary.drop(columns=list(hidden))
+
+
+def _of_attractors(kinds: pd.Series, values: pd.DataFrame) -> dict[str, pd.Series]:
+    """`settled_share` is among the runs that have an answer, so that no other counts against it."""
+    is_at_rest = kinds == EQUILIBRIUM
+    derived = {share_of_case(kind): (1.0 * (kinds == kind)).where(kinds.notna()) for kind in KINDS}
+    derived["settled_share"] = (1.0 * is_at_rest).where(kinds.notna() & (kinds != UNDECIDED))
+    rate = values["return_rate"].abs()
+    for kind in (EQUILIBRIUM, CYCLE, CHAOS):
+        derived[f"log10_{kind}_rate"] = np.log10(rate.where((kinds == kind) & (rate > 0)))
+    for name in values.columns.intersection(["limit_reactivity", "limit_max_amplification"]):
+        derived[f"log10_{name}"] = np.log10(values[name].where(is_at_rest & (values[name] > 0)))
+    return derived
 
 
 class Tally:
@@ -76,6 +96,8 @@ class Tally:
                 derived[f"log10_{name}"] = np.log10(
                     values[name].where(is_stable & (values[name] > 0))
                 )
+        if "attractor" in runs:
+            derived |= _of_attractors(runs["attractor"].where(is_ok), values)
         return pd.concat([values, pd.DataFrame(derived, runs.index)], axis=1)
 
     def measures(self) -> pd.DataFrame:

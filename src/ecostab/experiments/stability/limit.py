@@ -10,7 +10,7 @@ from ecostab.base.variables import OK, Record, reasons_text
 from ecostab.experiments.stability.matrix import Assessor, case_at, subject_of
 from ecostab.models.common.model import Model
 from ecostab.models.common.sequel import Sequel
-from ecostab.solver.attractors.path import CHAOS, CYCLE, EQUILIBRIUM, EXTINCT, UNDECIDED
+from ecostab.solver.attractors.kinds import CHAOS, CYCLE, EQUILIBRIUM, EXTINCT, UNDECIDED
 from ecostab.solver.attractors.search import Attractor, find_attractor
 from ecostab.solver.equilibrium import Equilibrium, find_equilibrium
 from ecostab.stability.indicators import measured_across

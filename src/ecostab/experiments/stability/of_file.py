@@ -15,6 +15,8 @@ from ecostab.io.users.tables.spreadsheet import has_sheets
 from ecostab.models.energy_flux.model import EnergyFlux
 from ecostab.stability.indicators import INDICATORS, Subject, assess, case_of
 
+_DRAWING, _MOST_DRAWN = ["sign_determinacy", "sign_stability"], 100
+
 
 class Report(NamedTuple):
     about: dict[str, Any]
@@ -32,9 +34,7 @@ class Report(NamedTuple):
 
     def footnotes(self) -> list[str]:
         lines = [f"\nMissing: {reasons_text(self.missing)}."] if self.missing else []
-        if any(name.endswith("_witness") for name in self.values):
-            lines.append("\nThe witnesses themselves are in the output of --json.")
-        return lines
+        return [*lines, "\nThe output of --json also has the press responses, and any witnesses."]
 
 
 def stability_report(
@@ -77,7 +77,10 @@ def stability_report(
         is_fixed = _chosen(names, fixed) if fixed else detritus_by_name(names)
         subject = Subject.of_matrix(matrix, is_fixed, names)
 
-    found, missing = assess(subject, settings)
+    left_out = _DRAWING if len(subject.names) > _MOST_DRAWN else []
+    affordable = [name for name in settings.indicators if name not in left_out]
+    found, missing = assess(subject, settings.model_copy(update={"indicators": affordable}))
+    missing |= dict.fromkeys(left_out, f"over {_MOST_DRAWN} groups they take minutes; use Python")
     variables = {
         k: v for name in settings.indicators for k, v in INDICATORS[name].variables.items()
     }

@@ -12,6 +12,7 @@ from ecostab.experiments.stability.matrix import Assessor
 from ecostab.experiments.stability.settings import OF_THE_LIMIT, OPTIONAL, Stability, of_matrix
 from ecostab.models.common.model import Model
 from ecostab.models.simulation import as_it_ran
+from ecostab.solver.attractors.kinds import CYCLE
 from ecostab.webs.food_web import FoodWeb
 
 
@@ -43,7 +44,7 @@ def stability_of(
         variables |= OPTIONAL["lyapunov"]
         # A cycle's is that of a shift in time.
         values["lyapunov"] = (
-            0.0 if values["attractor"] == "cycle" else -values.get("return_rate", np.nan)
+            0.0 if values["attractor"] == CYCLE else -values.get("return_rate", np.nan)
         )
 
     names, members = run["species"].values, values.pop("members", [])

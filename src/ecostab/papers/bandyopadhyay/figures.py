@@ -21,6 +21,7 @@ from ecostab.figures.style import (
     span,
 )
 from ecostab.papers.bandyopadhyay.tables import CONNECTANCE, SIZE
+from ecostab.solver.attractors.kinds import KINDS
 
 _RESPONSE = "Functional response"
 _DESCRIPTORS = {
@@ -215,36 +216,48 @@ def draw_topology(topology: pd.DataFrame) -> Plate:
     )
 
 
-def draw_stability(stability: pd.DataFrame) -> Plate:
-    niche = stability[stability["structure"] == "niche"]
-    figure, (cases, *indicators) = panels(2, 2, height=4.8, sharex=True)
-    groups = {
-        case.replace("_", " "): niche.rename(
-            columns={f"{case}{end}": f"share{end}" for end in ("", "_low", "_high")}
+def draw_stability(
+    stability: pd.DataFrame, empirical_stability: pd.DataFrame | None = None
+) -> Plate:
+    table, about = stability[stability["structure"] == "niche"], ""
+    if empirical_stability is not None:
+        names = {"empirical": "real", "niche": "like\nreal"}
+        table = pd.concat(
+            [table, empirical_stability.assign(response=lambda t: t["origin"].replace(names))]
         )
-        for case in ("stable", "unstable", "neutral", "none_found")
+        about = ", and of the empirical webs and niche webs like them at q = 0.2"
+    kinds = {
+        kind: rows for kind, rows in table.groupby("attractor", sort=False) if rows["share"].any()
     }
-    by_category(cases, groups, "response", "share")
-    cases.set(ylabel="Share of runs", ylim=(-0.03, 1.2), yticks=np.linspace(0, 1, 6))
-    cases.legend(ncols=4, loc="upper center", columnspacing=0.6, handletextpad=0, fontsize=6.5)
+    figure, (shares, *indicators) = panels(2, 2, height=5.2, sharex=True)
+    by_category(shares, kinds, "response", "share", KINDS)
+    shares.set(ylabel="Attractor (share of runs)", ylim=(-0.03, 1.03))
     labels = {
-        "resilience": "Resilience (units of r)",
-        "reactivity": "Reactivity (units of r)",
-        "max_amplification": "Maximum amplification (times)",
+        "return_rate": "Return rate (units of r)",
+        "limit_reactivity": "Reactivity (units of r)",
+        "limit_max_amplification": "Maximum amplification (times)",
     }
     for ax, (name, label) in zip(indicators, labels.items(), strict=True):
-        by_category(ax, {"": niche}, "response", name)
+        shown = KINDS[: 3 if name == "return_rate" else 1]
+        groups = {
+            kind: kinds[kind].assign(n=kinds[kind][f"{name}_n"]) for kind in shown if kind in kinds
+        }
+        if groups:
+            by_category(ax, groups, "response", name, KINDS, counted=True)
         ax.set_ylabel(label)
-    if niche["n_stable"].any():
+        ax.margins(y=0.1)
+    if (table["return_rate"] > 0).any():
         log_axis(indicators[0], "y")
     figure.supxlabel(_RESPONSE, fontsize="medium")
-    letter([cases, *indicators], ["The survivors' equilibrium", "", "", ""])
+    shared_legend(figure, shares)
+    letter([shares, *indicators])
     return Plate(
         figure,
-        f"Stability of the persistent niche webs. (a) Shares of {span(niche['n'])} runs, with 95% "
-        "confidence intervals. An equilibrium is neutral where species with one diet can trade "
-        "biomass freely; none is found mostly where a survivor is still declining. (b-d) Medians "
-        f"and quartiles over the {span(niche['n_stable'])} runs with a stable one.",
+        f"Where runs end if they go on for ever, of niche webs{about}. (a) Shares of "
+        f"{span(table['n_runs'])} runs, with 95% confidence intervals. (b-d) Medians and "
+        "quartiles, with the number of runs over each. (b) is the final rate at which a push dies "
+        "away, neutral directions aside; in chaos, that at which it grows. (c, d) are "
+        " of the equilibria.",
     )
 
 

@@ -1,6 +1,7 @@
 """The tables, from stored runs."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from ecostab.models.bioenergetic.model import Bioenergetic
 from ecostab.papers.common.findings import NotRun
 from ecostab.papers.common.statistics import Line, bootstrap, fit_line, quartiles
 from ecostab.papers.common.study import Results, Study
+from ecostab.solver.attractors.kinds import KINDS
 from ecostab.solver.system import linearise
 from ecostab.webs.food_web import FoodWeb
 
@@ -125,19 +127,34 @@ def topology(results: Results) -> pd.DataFrame:
 
 @STUDY.table
 def stability(results: Results) -> pd.DataFrame:
-    """How the runs end, and medians with quartiles over those with a stable equilibrium."""
+    """Where the runs end, and medians with quartiles over those that have each value."""
     rows = []
     for (structure, response), runs in results.ok("structure").groupby(
         ["structure", "response"], sort=False
     ):
-        row = {"structure": structure, "response": response, "n": len(runs)}
-        for case in ("stable", "neutral", "unstable", "none found", "no survivors"):
-            row |= share_of(runs["equilibrium"] == case).columns(case.replace(" ", "_"))
-        stable = runs[runs["equilibrium"] == "stable"]
-        for name in ("resilience", "reactivity", "max_amplification"):
-            row |= quartiles(stable[name]).columns(name)
-        rows.append(row | {"n_stable": len(stable)})
+        rows += _by_attractor(runs, structure=structure, response=response)
     return pd.DataFrame(rows)
+
+
+@STUDY.table
+def empirical_stability(results: Results) -> pd.DataFrame:
+    by_origin = results.ok("empirical").groupby("origin", sort=False)
+    return pd.DataFrame(row for name, runs in by_origin for row in _by_attractor(runs, origin=name))
+
+
+def _by_attractor(runs: pd.DataFrame, **place: str) -> list[dict[str, Any]]:
+    rows = []
+    for kind in KINDS:
+        such = runs[runs["attractor"] == kind]
+        row = place | {"attractor": kind, "n_runs": len(runs)}
+        row |= share_of(runs["attractor"] == kind).columns("share")
+        for name in ("return_rate", "limit_reactivity", "limit_max_amplification"):
+            row |= quartiles(such[name].abs() if name == "return_rate" else such[name]).columns(
+                name
+            )
+            row[f"{name}_n"] = such[name].count()
+        rows.append(row)
+    return rows
 
 
 @STUDY.table

@@ -269,15 +269,17 @@ def draw_persistent_webs(persistent_webs: pd.DataFrame) -> Plate:
     groups = dict(list(persistent_webs.groupby("structure", sort=False)))
     labels = {
         "persistence": PERSISTENCE,
-        "stable": "Share with a stable equilibrium",
+        "stable": "Share that end at an equilibrium",
         "distance_to_instability": "Distance to instability (units of r)",
         "robustness_margin_safe": "Robustness margin (units of r)",
     }
     for ax, (name, label) in zip(axes, labels.items(), strict=True):
-        by_category(ax, groups, "response", name)
+        counted = {key: rows.assign(n=rows.get(f"{name}_n", 0)) for key, rows in groups.items()}
+        by_category(ax, counted, "response", name, counted=True)
         ax.set_ylabel(label)
+        ax.margins(y=0.1)
         if name in ("persistence", "stable"):
-            ax.set_ylim(0, 1.03)
+            ax.set_ylim(0, 1.08)
         elif (persistent_webs[name] > 0).any():
             log_axis(ax, "y")
     figure.supxlabel("Functional response", fontsize="medium")
@@ -288,8 +290,9 @@ def draw_persistent_webs(persistent_webs: pd.DataFrame) -> Plate:
         figure,
         "Does what raises persistence raise robust stability too? Bioenergetic webs of 30 "
         f"species. (a, b) Means of {span(persistent_webs['n'])} runs, with 95% confidence "
-        f"intervals. (c, d) Medians and quartiles over the {span(persistent_webs['n_stable'])} "
-        "persistent webs with a stable equilibrium. (d) is the largest absolute error proved to "
+        "intervals; (b) leaves out any whose attractor is undecided. (c, d) Medians and quartiles "
+        "over the limit communities at an equilibrium, across any neutral directions. Numbers are "
+        "of runs. (d) is the largest absolute error proved to "
         f"keep the frame M = {asked['amplification']:g}, T = {asked['timescale']:g}; it is 0, and "
         "off the axis, for a web that breaks the frame with no error at all. Fewer survivors "
         "make a smaller matrix.",

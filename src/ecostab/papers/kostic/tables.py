@@ -14,6 +14,7 @@ from ecostab.models.simulation import simulate
 from ecostab.papers.common.findings import NotRun
 from ecostab.papers.common.statistics import quartiles
 from ecostab.papers.common.study import Results, Study
+from ecostab.solver.attractors.kinds import EQUILIBRIUM, UNDECIDED
 from ecostab.stability.proofs.brackets import Bracket
 from ecostab.topology.levels import prey_averaged
 from ecostab.webs.field_table import FieldTable
@@ -147,27 +148,30 @@ def cost(results: Results) -> pd.DataFrame:
 
 @STUDY.table
 def persistent_webs(results: Results) -> pd.DataFrame:
-    """Persistence beside robust stability; the latter over the runs with a stable equilibrium."""
+    """Persistence beside robust stability; the latter over the runs that end at an equilibrium."""
     rows = []
     asked = results.settings("persistent")["stability"]
     for (structure, response), runs in results.ok("persistent").groupby(
         ["structure", "response"], sort=False
     ):
-        stable = runs[runs["equilibrium"] == "stable"]
+        decided = runs["attractor"][runs["attractor"] != UNDECIDED]
+        stable = runs[runs["attractor"] == EQUILIBRIUM]
         row = {
             "structure": structure,
             "response": response,
             "n": len(runs),
             "n_stable": len(stable),
+            "stable_n": len(decided),
         }
         row |= mean_of(runs["persistence"]).columns("persistence")
-        row |= share_of(runs["equilibrium"] == "stable").columns("stable")
+        row |= share_of(decided == EQUILIBRIUM).columns("stable")
         for name in (
             "distance_to_instability",
             "robustness_margin_safe",
             "robustness_margin_unsafe",
         ):
-            row |= quartiles(stable[name]).columns(name)
+            row |= quartiles(stable[f"limit_{name}"]).columns(name)
+            row[f"{name}_n"] = stable[f"limit_{name}"].count()
         row |= quartiles(runs["lyapunov"]).columns("lyapunov")
         rows.append(row | {key: asked[key] for key in ("amplification", "timescale")})
     return pd.DataFrame(rows)

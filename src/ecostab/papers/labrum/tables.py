@@ -212,7 +212,6 @@ def networks(results: Results) -> pd.DataFrame:
     runs["established"] = pd.Series(
         {run["run"]: mean_of(run["established"]).value for run in results.records("grid")}
     )
-    runs["stable"] = (runs.filter(["equilibrium"]) == "stable").any(axis=1)
     names = ["interaction_clustering", "interaction_path_length", "mean_degree", "degree_sd"]
     rows = []
     for (alpha, x), cell in runs[runs["survived"] == 1].groupby([ALPHA, X]):
@@ -220,9 +219,10 @@ def networks(results: Results) -> pd.DataFrame:
         for name in cell.columns.intersection([*(f"persistent_{n}" for n in names), "resilience"]):
             row |= mean_of(cell[name]).columns(name.removeprefix("persistent_"))
         row |= mean_of(cell["established"]).columns("established")
-        rows.append(
-            row | (share_of(cell["stable"]).columns("stable") if "equilibrium" in cell else {})
-        )
+        if "equilibrium" in cell:
+            found = cell["equilibrium"][cell["equilibrium"] != "none found"]
+            row |= share_of(found == "stable").columns("stable")
+        rows.append(row)
     if not rows:
         raise NotRun("no run kept any species")
     return pd.DataFrame(rows)

@@ -3,13 +3,15 @@
 import numpy as np
 
 from ecostab.base.arrays import Floats
+from ecostab.solver.attractors.kinds import CHAOS, CYCLE
 from ecostab.solver.attractors.neutral import across, conserved
-from ecostab.solver.attractors.path import CHAOS, CYCLE, LEAST_SWING, Part, Path, Stretch, taper
+from ecostab.solver.attractors.path import LEAST_SWING, Part, Path, Stretch, taper
 
 _GAP, _PRECISE = 1e-6, 1e-9
 _STEPS_IN_A_LEG = 200
 # E-foldings over the whole measurement: fewer than the first are neutral, and the second is chaos.
 _NEUTRAL, _CHAOTIC = 1.0, 10.0
+_STEADY = 0.003  # change in the swing
 _BLOCKS = 6
 
 
@@ -35,7 +37,8 @@ def leap(path: Path, stretch: Stretch) -> bool:
 def measure(path: Path, stretch: Stretch, n_steps: int) -> Part | None:
     """None if a member is lost meanwhile, or if the leading exponent is not yet clear."""
     swings = stretch.states - np.linspace(stretch.states[0], stretch.states[-1], len(stretch.times))
-    if np.ptp(swings, axis=0).max() < LEAST_SWING:
+    early, late = (np.ptp(half, axis=0).max() for half in np.array_split(swings, 2))
+    if late < LEAST_SWING:
         return None
     fixed = conserved(path.dynamics, stretch)
     most = path.size - fixed.shape[1] - (not path.dynamics.tick)
@@ -48,6 +51,8 @@ def measure(path: Path, stretch: Stretch, n_steps: int) -> Part | None:
         if growth[0] > _NEUTRAL:
             return None
         n_neutral = (growth > -_NEUTRAL).sum()
+        if n_neutral >= most and abs(late / early - 1) > _STEADY:
+            return None  # it is a slow spiral
         if n_neutral < n_vectors or n_vectors >= most:
             rate = -growth[n_neutral] / duration if n_neutral < n_vectors else 0.0
             return path.part(CYCLE, stretch, rate, fixed.shape[1] + n_neutral)

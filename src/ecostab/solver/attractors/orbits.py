@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.base.arrays import Complexes, Floats
+from ecostab.solver.attractors.kinds import CYCLE
 from ecostab.solver.attractors.neutral import across, conserved
-from ecostab.solver.attractors.path import CYCLE, LEAST_SWING, Part, Path, Stretch
+from ecostab.solver.attractors.path import LEAST_SWING, Part, Path, Stretch
 from ecostab.solver.attractors.rest import at_rest, nudge
 
 _CLOSE, _FARTHEST = 0.03, 0.3  # a return: as a share of the swing, and at most
@@ -18,7 +19,7 @@ _ON_COURSE = 0.03  # a gap at which a Newton step is trusted to have followed th
 _PRECISE = 1e-10  # the integrator's tolerance
 _CLOSED = 1e-7
 _NEUTRAL = 1e-5  # change in a turn, which is about the precision of a multiplier
-_MOST_SKIPPED = 1e7  # turns
+_FEWEST_SKIPPED, _MOST_SKIPPED = 30, 1e7  # turns; fewer are as quickly followed one by one
 _MAX_ITERATIONS = 60
 _MOST_TURNS = 16  # of the path, in one period
 
@@ -76,7 +77,7 @@ def _close_returns(path: Path, times: Floats, states: Floats) -> list[float]:
 
 
 def _shoot(path: Path, state: Floats, period: float) -> Part | None:
-    fixed = None
+    fixed, skipped = None, _MOST_SKIPPED
     states: list[Floats] = []
     gaps: list[float] = []
     for _ in range(_MAX_ITERATIONS):
@@ -89,7 +90,7 @@ def _shoot(path: Path, state: Floats, period: float) -> Part | None:
         period, gap = turn.period, np.abs(turn.gap).max()
         states, gaps = [*states, state], [*gaps, gap]
         swing = np.ptp(turn.stretch.states, axis=0).max()
-        if _is_wandering(states, gaps) or not (
+        if _is_wandering(states, gaps, skipped) or not (
             path.dynamics.tick or swing > max(2 * gap, LEAST_SWING)
         ):
             return None
@@ -105,7 +106,9 @@ def _shoot(path: Path, state: Floats, period: float) -> Part | None:
 
         if len(states) > 1 and gap < min(_ON_COURSE, 0.1 * swing + path.dynamics.tick):
             path.state = state
-        move = _move(matrix, turn.gap, growth.max(), path.longest_moves(turn.stretch.states))
+        move, skipped = _move(
+            matrix, turn.gap, growth.max(), path.longest_moves(turn.stretch.states)
+        )
         # A member that would still fall far, though a turn hardly changes it, is fading away.
         if gap < _CLOSED and (is_fading := move < -0.1).any():
             path.keep(~is_fading)
@@ -117,14 +120,13 @@ def _shoot(path: Path, state: Floats, period: float) -> Part | None:
     return None
 
 
-def _is_wandering(states: list[Floats], gaps: list[float]) -> bool:
-    """Whether the last few steps have neither closed the gap nor kept to one course."""
-    if len(states) < 5:
+def _is_wandering(states: list[Floats], gaps: list[float], skipped: float) -> bool:
+    """Whether the last few steps have neither closed the gap nor followed a slow, steady drift."""
+    if len(states) < 5 or min(gaps[-2:]) < min(gaps[-5:-2]) / 2:
         return False
     way = np.abs(np.diff(states[-5:], axis=0)).max(axis=1).sum()
-    return bool(
-        min(gaps[-2:]) > min(gaps[-5:-2]) / 2 and np.abs(states[-1] - states[-5]).max() < 0.7 * way
-    )
+    is_steady = np.abs(states[-1] - states[-5]).max() > 0.7 * way
+    return not (is_steady and skipped > _FEWEST_SKIPPED and min(gaps[-3:]) < _ON_COURSE)
 
 
 def _turn(path: Path, state: Floats, period: float) -> Turn | None:
@@ -162,7 +164,7 @@ def _monodromy(path: Path, state: Floats, turn: Turn, fixed: Floats) -> tuple[Fl
     slope = path.dynamics.growth(np.zeros(1), state[None])[0]
     product, log_size = across(path.dynamics, fixed, slope, np.eye(path.size)), 0.0
     for steps, slopes in path.dynamics.propagators(state, turn.period):
-        path.n_steps += len(steps) * 8  # about what their matrices cost
+        path.budget.spend(8 * len(steps))  # about what their matrices cost
         factors = np.concatenate([[product], across(path.dynamics, fixed, slopes, steps)])
         while len(factors) > 1:
             paired = len(factors) // 2 * 2
@@ -178,13 +180,13 @@ def _monodromy(path: Path, state: Floats, turn: Turn, fixed: Floats) -> tuple[Fl
     return product * np.exp(min(log_size, 300)), np.log(multipliers + 1e-300) + log_size
 
 
-def _move(matrix: Floats, gap: Floats, fastest: float, longest: Floats) -> Floats:
+def _move(matrix: Floats, gap: Floats, fastest: float, longest: Floats) -> tuple[Floats, float]:
     """An implicit step over as many turns as keep it short, and follow the growth of any mode."""
     skipped, identity = min(_MOST_SKIPPED, 0.5 / max(fastest, 1e-300)), np.eye(len(gap))
     while True:
         move = np.linalg.solve((1 + 1 / skipped) * identity - matrix, gap)
         if (excess := np.abs(move / longest).max()) <= 1 or skipped < 1:
-            return move
+            return move, skipped
         skipped /= max(2, excess)
 
 

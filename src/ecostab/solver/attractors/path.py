@@ -5,15 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.base.arrays import Floats, Indices, Mask
+from ecostab.base.errors import Undefined
 from ecostab.solver.attractors.dynamics import NO_TIMES, Dynamics, Leg
+from ecostab.solver.attractors.kinds import EQUILIBRIUM
 
-EQUILIBRIUM, CYCLE, CHAOS, EXTINCT, UNDECIDED = KINDS = (
-    "equilibrium",
-    "cycle",
-    "chaos",
-    "extinct",
-    "undecided",
-)
 TOLERANCE = 1e-7
 LEAST_SWING = 1e-3  # of a cycle: under this, it may be the ringing of explicit steps
 
@@ -55,12 +50,27 @@ class Part(NamedTuple):
     can_shift: bool  # along itself in time, as a free cycle can and a forced one cannot
 
 
+class Budget:
+    """The steps that all the parts of one trajectory may take between them."""
+
+    def __init__(self, most: int) -> None:
+        self.most, self.spent = most, 0
+
+    def spend(self, n_steps: int) -> None:
+        if self.spent > self.most:
+            raise Undefined("it is not clear when `attractor_steps` are used up; raise that")
+        self.spent += max(n_steps, 1)
+
+
 class Path:
-    def __init__(self, dynamics: Dynamics, state: Floats, members: Indices, elapsed: float) -> None:
+    def __init__(
+        self, dynamics: Dynamics, state: Floats, members: Indices, elapsed: float, budget: Budget
+    ) -> None:
         self.dynamics, self.state, self.members, self.elapsed = dynamics, state, members, elapsed
         self.pace = dynamics.tick / (1 if dynamics.is_map else 100)  # the time that a step covers
-        self.n_steps = 0  # spent on it, in all
-        self.was_nudged = False
+        self.budget = budget
+        self.was_nudged = False  # off an unstable equilibrium
+        self.is_stuck = False  # in short steps
 
     @property
     def size(self) -> int:
@@ -72,7 +82,7 @@ class Path:
         """A leg that leaves the path where it is."""
         most = int(1000 + 100 * duration / self.pace)
         leg = self.dynamics.advance(state, duration, times, tolerance, most)
-        self.n_steps += leg.n_steps
+        self.budget.spend(leg.n_steps)
         return leg
 
     def go(self, n_steps: int, n_samples: int = 0) -> Stretch | None:
@@ -106,8 +116,8 @@ class Path:
             self.dynamics = self.dynamics.among(alive)
 
     def of(self, chosen: Mask) -> "Path":
-        part = Path(self.dynamics, self.state, self.members, self.elapsed)
-        part.pace = self.pace
+        part = Path(self.dynamics, self.state, self.members, self.elapsed, self.budget)
+        part.pace, part.is_stuck = self.pace, self.is_stuck
         part.keep(chosen)
         return part
 

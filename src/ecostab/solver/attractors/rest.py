@@ -7,7 +7,8 @@ import numpy as np
 from ecostab.base.arrays import Complexes, Floats
 from ecostab.solver.attractors.dynamics import NO_TIMES
 from ecostab.solver.attractors.flow import Flow
-from ecostab.solver.attractors.path import EQUILIBRIUM, TOLERANCE, Part, Path, Stretch
+from ecostab.solver.attractors.kinds import EQUILIBRIUM
+from ecostab.solver.attractors.path import TOLERANCE, Part, Path, Stretch
 from ecostab.solver.equilibrium import NEGLIGIBLE
 
 _STRETCH = 8  # each leg, over all the time before it
@@ -19,7 +20,7 @@ _SMALL, _AFTER_A_NUDGE = 1e-2, 1e-5  # growth, likewise
 
 def settle(path: Path, max_steps: int) -> Part | None:
     """The equilibrium; or None, where these steps have not brought the path to one."""
-    stop, falls = path.n_steps + max_steps, np.zeros(path.size)
+    stop, falls = path.budget.spent + max_steps, np.zeros(path.size)
     while path.size:
         flow = cast(Flow, path.dynamics)
         growth, jacobian = flow.tangent(path.state)
@@ -34,25 +35,24 @@ def settle(path: Path, max_steps: int) -> Part | None:
             if found := at_rest(path, np.linalg.eigvals(jacobian), scale):
                 return found
             nudge(path, jacobian)
-            speed = scale
-        if path.n_steps >= stop:
+            growth, jacobian = flow.tangent(path.state)
+        if path.budget.spent >= stop:
             return None
 
-        size, before, duration = path.size, path.state, _STRETCH * path.elapsed
-        is_calm = speed < _SMALL * scale and _is_calm(
-            path, speed / scale, np.linalg.eigvals(jacobian)
-        )
-        first = is_calm * duration / _STRETCH**2
+        middle, was_stuck, path.is_stuck = _calm(path, growth, jacobian), path.is_stuck, False
+        size, duration = path.size, _STRETCH * path.elapsed
+        before = middle if was_stuck and middle is not None else path.state
+        first = 0.0 if middle is None else duration / _STRETCH**2
         leg = flow.advance(
-            before, duration, NO_TIMES, TOLERANCE, stop - path.n_steps, first_implicit=first
+            before, duration, NO_TIMES, TOLERANCE, stop - path.budget.spent, first_implicit=first
         )
-        path.n_steps += max(leg.n_steps, 1)
+        path.budget.spend(leg.n_steps)
         path.take(leg)
         is_whole = path.size == size and leg.duration == duration
         falls = before - path.state if is_whole else np.zeros(path.size)
         if leg.duration < duration and path.size:
             # Without this, one long rest would make every later leg look like the last.
-            path.elapsed = min(path.elapsed, max_steps * path.pace)
+            path.elapsed, path.is_stuck = min(path.elapsed, max_steps * path.pace), True
             return None
     return None
 
@@ -77,11 +77,20 @@ def nudge(path: Path, jacobian: Floats) -> None:
     path.was_nudged, path.elapsed = True, 1 / np.abs(values).max()
 
 
-def _is_calm(path: Path, speed: float, modes: Complexes) -> bool:
-    """Whether all that is left of any swing is small and dying, so that a long step may skip it.
+def _calm(path: Path, growth: Floats, jacobian: Floats) -> Floats | None:
+    """The middle of what is left of any swing, if that is small and dying, and so may be skipped.
 
     By itself it could take very long, and explicit steps may keep it ringing for ever.
     """
-    swings = modes[modes.imag != 0]
-    is_damped = swings.real.max(initial=-1) < -NEGLIGIBLE * np.abs(modes).max()
-    return bool(is_damped and speed < (_AFTER_A_NUDGE if path.was_nudged else _SMALL))
+    scale, middle = np.abs(jacobian).max(), path.state
+    if not np.abs(growth).max() < scale * (_AFTER_A_NUDGE if path.was_nudged else _SMALL):
+        return None
+    # Weak damping shows only at the middle, to which two implicit steps lead.
+    damped = scale / 1000 * np.eye(path.size) - jacobian
+    for _ in range(2):
+        if np.abs(move := np.linalg.solve(damped, growth)).max() > 0.1:
+            break
+        growth, jacobian = path.dynamics.tangent(middle := middle + move)
+    modes = np.linalg.eigvals(jacobian)
+    is_dying = modes.real[modes.imag != 0].max(initial=-np.inf) < -NEGLIGIBLE * scale
+    return middle if is_dying else None

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ecostab.base.arrays import Floats, Mask
-from ecostab.base.errors import Undefined
 from ecostab.solver.attractors.dynamics import Dynamics
 from ecostab.solver.attractors.irregular import leap, measure
+from ecostab.solver.attractors.kinds import CHAOS, CYCLE, EQUILIBRIUM, EXTINCT
 from ecostab.solver.attractors.orbits import close_orbit
-from ecostab.solver.attractors.path import CHAOS, CYCLE, EQUILIBRIUM, EXTINCT, Part, Path
+from ecostab.solver.attractors.path import Budget, Part, Path
 from ecostab.solver.attractors.rest import settle
 
 # Steps in a round.
@@ -45,12 +45,11 @@ class Attractor(NamedTuple):
 
 def find_attractor(dynamics: Dynamics, state: Floats, elapsed: float, max_steps: int) -> Attractor:
     """From a state that a run has reached after this time. Raises `Undefined` if none is found."""
-    waiting, parts = [Path(dynamics, state, np.arange(len(state)), elapsed)], []
+    waiting, parts = [Path(dynamics, state, np.arange(len(state)), elapsed, Budget(max_steps))], []
     while waiting:
         path = waiting.pop()
         with np.errstate(over="ignore", invalid="ignore"):
-            found = _follow(path, max_steps)
-        max_steps -= path.n_steps
+            found = _follow(path)
         if isinstance(found, Part):
             parts.append(found)
         else:
@@ -58,12 +57,10 @@ def find_attractor(dynamics: Dynamics, state: Floats, elapsed: float, max_steps:
     return _joined(parts, len(state))
 
 
-def _follow(path: Path, max_steps: int) -> Part | list[Path]:
+def _follow(path: Path) -> Part | list[Path]:
     """The path's attractor, or else the paths into which it falls apart."""
-    n_steps, size, is_flow = _FIRST, 0, not path.dynamics.tick
+    n_steps, size, is_flow = _FIRST, -1, not path.dynamics.tick
     while path.size:
-        if path.n_steps > max_steps:
-            raise Undefined("it is still changing when `attractor_steps` are used up")
         if is_flow and (found := settle(path, n_steps)):
             return found
         if path.size != size:

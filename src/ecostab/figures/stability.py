@@ -1,0 +1,135 @@
+"""The default figures of an experiment's stability stage."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ecostab.base.estimates import wilson
+from ecostab.experiments.results.tally import CASES, share_of_case
+from ecostab.figures.pooling import pooled, pooling
+from ecostab.figures.style import (
+    COLOURS,
+    Plate,
+    absent,
+    intervals,
+    letter,
+    log_axis,
+    panels,
+    sampling,
+    shared_legend,
+    short,
+)
+from ecostab.figures.summary import along_axis, sweep_axes
+from ecostab.solver.attractors.kinds import CHAOS, CYCLE, EQUILIBRIUM, KINDS
+
+_REACTIVITY, _AMPLIFICATION = "Reactivity (per unit time)", "Greatest amplification (times)"
+# For each panel after the first: the measure of each series.
+_OF_ATTRACTORS = {
+    "Return rate (per unit time)": {kind: f"{kind}_rate" for kind in (EQUILIBRIUM, CYCLE, CHAOS)},
+    _REACTIVITY: {EQUILIBRIUM: "limit_reactivity"},
+    _AMPLIFICATION: {EQUILIBRIUM: "limit_max_amplification"},
+}
+_OF_MATRICES = {
+    "Resilience (per unit time)": {"stable": "resilience"},
+    _REACTIVITY: {"stable": "reactivity"},
+    _AMPLIFICATION: {"stable": "max_amplification"},
+}
+_MEANINGS = {
+    "Return rate (per unit time)": "the final rate of decay of a push (in chaos, of its growth)",
+    "Resilience (per unit time)": "the final rate of decay of a push",
+    _REACTIVITY: "a push's fastest growth at first, where it grows at all",
+    _AMPLIFICATION: "the most that a push can grow",
+}
+
+
+def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
+    """Of the attractors; or, where no run was followed to one, of the equilibria at hand."""
+    along, is_followed = sweep_axes(cells)[0], (measures["measure"] == "settled_share").any()
+    order, wanted = (KINDS, _OF_ATTRACTORS) if is_followed else (CASES, _OF_MATRICES)
+    shares = {kind: _shares(measures, kind, along) for kind in order}
+    if not (shares := {kind: table for kind, table in shares.items() if table["value"].any()}):
+        return absent("every run failed")
+    levels, rest = next(iter(shares.values()))[[along]], {}
+    for label, series in wanted.items():
+        tables = {kind: pooled(measures, f"log10_{name}", along) for kind, name in series.items()}
+        if tables := {kind: levels.merge(t, how="left") for kind, t in tables.items() if len(t)}:
+            rest[label] = tables
+
+    rows = 1 + (len(rest) > 1)
+    figure, axes = panels(rows, 2 if rest else 1, 2.5 * rows + 0.3)
+    along_axis(axes[0], shares, along, "value", order)
+    subject = "Attractor" if is_followed else "Equilibrium"
+    axes[0].set(xlabel=along, ylabel=f"{subject} (share of runs)", ylim=(-0.03, 1.03))
+    for ax, (label, tables) in zip(axes[1:], rest.items(), strict=False):
+        _geometric_means(ax, tables, along, order)
+        ax.set(xlabel=along, ylabel=label, xlim=axes[0].get_xlim())
+    for ax in axes[1 + len(rest) :]:
+        ax.set_axis_off()
+    letter(axes[: 1 + len(rest)])
+    shared_legend(figure, axes[0])
+
+    about = (
+        "Where the runs end, if they go on for ever" if is_followed else "The kind of equilibrium"
+    )
+    caption = f"(a) {about}. Shares {pooling(cells, list(shares.values()))}"
+    if shares.keys() & {"undecided", "none found"}:
+        caption += " A run with no answer may well be stable; missing.csv has the reasons."
+    if rest:
+        each = "; ".join(f"({k}) {_MEANINGS[label]}" for k, label in zip("bcd", rest, strict=False))
+        caption += f" The rest are geometric means, with the number of runs over each: {each}."
+    return Plate(figure, caption)
+
+
+def _shares(measures: pd.DataFrame, kind: str, along: str) -> pd.DataFrame:
+    return _with_wilson(pooled(measures, share_of_case(kind), along))
+
+
+def _with_wilson(table: pd.DataFrame) -> pd.DataFrame:
+    ends = [wilson(round(share * n), n)[1:3] for share, n in table[["value", "n"]].to_numpy()]
+    low, high = np.reshape(ends, (-1, 2)).T
+    return table.assign(value_low=low, value_high=high)
+
+
+def _geometric_means(
+    ax: Axes, logarithms: dict[str, pd.DataFrame], along: str, order: tuple[str, ...]
+) -> None:
+    means = pd.concat(logarithms.values())["value"]
+    low, high = means.min() - 0.7, means.max() + 0.7
+    # The interval of two or three runs can span many decades, and is cut at the panel's edge.
+    tables = {
+        kind: table.assign(**10 ** table.filter(like="value").clip(low, high - 0.08 * (high - low)))
+        for kind, table in logarithms.items()
+    }
+    along_axis(ax, tables, along, "value", order, counted=True)
+    ax.set_ylim(10**low, 10**high)
+    log_axis(ax, "y")
+
+
+def complexity_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
+    means = measures.pivot(index="cell", columns="measure", values="mean")
+    if not {"complexity", "critical_complexity"} <= set(means):
+        return absent("no matrix has both interactions and self-limitation")
+    cells = cells.join(means[["complexity", "critical_complexity"]], on="cell")
+    numeric = [axis for axis in sweep_axes(cells) if pd.api.types.is_numeric_dtype(cells[axis])]
+    others = [axis for axis in sweep_axes(cells) if axis not in numeric[:1]]
+    labels = cells[others].map(short).agg(", ".join, axis=1) if others else [""] * len(cells)
+    figure, (ax,) = panels(height=3.2)
+    for series, (label, group) in enumerate(cells.groupby(labels, sort=False)):
+        group = group.sort_values("complexity")
+        intervals(
+            ax, group["complexity"], group, "stable_share", series, label=label.replace("_", " ")
+        )
+        # Where S or C is swept the bound moves too, and is taken where the two meet.
+        excess = (group["complexity"] / group["critical_complexity"]).fillna(0).cummax()
+        bound = np.interp(1, excess, group["critical_complexity"])
+        ax.axvline(bound, color=COLOURS[series % len(COLOURS)], linestyle="--", linewidth=0.9)
+    ax.set(xlabel="Complexity, σ√(SC) / d", ylabel="Share of matrices that are stable")
+    log_axis(ax, "x")
+    if others:
+        shared_legend(figure, ax)
+    return Plate(
+        figure,
+        "Stability against complexity, for matrices of S species, connectance C, interaction "
+        "strength σ and self-limitation d. Each dashed line is the bound that random-matrix theory "
+        f"gives for large S (May 1972; Allesina & Tang 2012). {sampling(cells)}",
+    )
