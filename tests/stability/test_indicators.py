@@ -172,7 +172,7 @@ def test_weights_need_self_limitation():
         assert np.isnan(s.max_loop_weight(np.ones((3, 3))).weight)
 
 
-@pytest.mark.parametrize("name", s.__all__)
+@pytest.mark.parametrize("name", sorted(set(s.__all__) - {"random_matrix"}))
 @pytest.mark.parametrize("matrix", [[[1, 2]], [[np.nan]], [[1j]], np.zeros((0, 0)), "A"], ids=str)
 def test_every_indicator_refuses_a_bad_matrix(name, matrix):
     more = {

@@ -15,6 +15,7 @@ import platformdirs
 from ecostab.base.files import PACKAGE
 
 _IMPORT = re.compile(r"^ *(?:from|import) (ecostab[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:\n(?:(?: .*)?\n)*", re.MULTILINE)  # which never runs
 
 
 @cache
@@ -49,7 +50,7 @@ def _source(module: str) -> Path:
 
 @cache
 def _imports(path: Path) -> list[Path]:
-    modules, source = [], path.read_text("utf-8")
+    modules, source = [], _FOR_TYPES.sub("", path.read_text("utf-8"))
     if path.is_relative_to(PACKAGE) and (stub := path.with_suffix(".pyi")).exists():
         package = ".".join(path.parent.relative_to(PACKAGE.parent).parts)
         source += stub.read_text("utf-8").replace("from .", f"from {package}.")

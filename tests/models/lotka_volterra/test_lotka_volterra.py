@@ -152,7 +152,7 @@ def test_degenerate_webs_run(name):
         ),
         (lambda: Competition(carrying_capacity=[1, 0]), "carrying_capacity: holds 0"),
         (lambda: Competition().jacobian(chain(2), [1, 1]), "growth_rate: is drawn anew"),
-        (lambda: Bioenergetic().jacobian(chain(2), [1, 0]), "abundance: must be 2 values above 0"),
+        (lambda: Bioenergetic().jacobian(chain(2), [1, -1]), "abundance: must be 2 values, with 0"),
     ],
 )
 def test_bad_input_is_refused(call, message):

@@ -56,8 +56,8 @@ def stability(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset | None = None) ->
         records.append({"scaling": settings.scaling} | record)
         for name in settings.indicators:
             variables |= OPTIONAL[name]
-    for cell in (cell for cell in chunk.cells if cell["model"]):
-        variables |= OF_THE_LIMIT | as_stored(of_matrix(cell["stability"]["indicators"]))
+    for model, settings in (_parse(**cell) for cell in chunk.cells):
+        variables |= OF_THE_LIMIT | as_stored(of_matrix(settings.indicators)) if model else {}
     return pack(records, variables)
 
 
