@@ -50,7 +50,8 @@ def two_files(package):
     (package / "compiled/outer.py").write_text(
         f"{header}from ecostab.compiled.inner import inner\n@kernel\ndef outer(): return inner()\n"
     )
-    return "from ecostab.compiled.outer import outer; print(outer(), len(outer.stats.cache_hits))"
+    code = "print(outer(), len(outer.__wrapped__.stats.cache_hits))"
+    return f"from ecostab.compiled.outer import outer; {code}"
 
 
 def test_the_cache_notices_an_edit_in_another_file(package, two_files, tmp_path):

@@ -1,11 +1,13 @@
 """Array types, and the check that turns a user's input into an array."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ecostab.base.errors import InputError
+from ecostab.base.errors import InputError, keys_under
+from ecostab.base.labels import as_square, by_name, in_order
 
 Floats = NDArray[np.floating[Any]]
 Complexes = NDArray[np.inexact[Any]]
@@ -32,11 +34,22 @@ def finite_array(values: Any, key: str = "") -> Floats:
     return array
 
 
-def square_array(values: Any, key: str) -> Floats:
-    array = finite_array(values, key)
+def square_array(values: Any, key: str, names: Sequence[str] | None = None) -> Floats:
+    """If it has labels, it is put in the order of `names`, or else in that of its rows."""
+    with keys_under(key):
+        array = finite_array(as_square(values)[0] if names is None else in_order(values, names))
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         raise InputError(f"has shape {array.shape}. Give a square matrix.", key)
     return array
+
+
+def beside(matrix: Any, values: Any, key: str) -> Any:
+    """Values that go with a matrix, in the order of its rows if both have labels."""
+    with keys_under(key):
+        names = as_square(matrix)[1] if by_name(values) else None
+        if names is None and isinstance(values, Mapping):
+            raise InputError("goes by name, but the matrix has none. Give it as a DataFrame.")
+        return values if names is None else in_order(values, names)
 
 
 def random_stream(seed: Seed) -> np.random.Generator:

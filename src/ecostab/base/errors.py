@@ -1,9 +1,12 @@
 """How ecostab reports bad input and undefined values."""
 
+import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+_MOST_LISTED = 80
 
 
 class InputError(ValueError):
@@ -56,6 +59,18 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     >>> suggest("x", ["webs", "replicates"])
     'Use one of: webs, replicates.'
     """
-    choices = list(choices)
-    close = get_close_matches(str(word).lower(), choices, n=1)
-    return f"Did you mean {close[0]!r}?" if close else f"Use one of: {', '.join(choices)}."
+    known = {choice.lower(): choice for choice in choices}
+    if close := get_close_matches(str(word).lower(), known, n=1):
+        return f"Did you mean {known[close[0]]!r}?"
+    listed = list(known.values())
+    return (
+        f"Use one of: {', '.join(listed[:_MOST_LISTED])}{', ...' if listed[_MOST_LISTED:] else '.'}"
+    )
+
+
+def need_compiler() -> None:
+    """The kernels work on vectors of the processor's, which plain Python does not have."""
+    if os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0"):
+        raise InputError(
+            "is set, but ecostab runs only when compiled. Unset it.", "NUMBA_DISABLE_JIT"
+        )

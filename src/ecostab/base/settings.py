@@ -4,18 +4,14 @@ import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, TypeVar
 
-import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
     ValidationError,
 )
 
-from ecostab.base.arrays import Floats, real_array
 from ecostab.base.errors import InputError, suggest
 
 Kind = TypeVar("Kind")
@@ -36,6 +32,19 @@ class Settings(BaseModel):
             super().__init__(**values)
         except ValidationError as error:
             raise _explain(error, list(type(self).model_fields)) from None
+
+    def _unnamed(self, key: str, web: Any) -> Any:
+        """The value for the species that a mapping under this key leaves out, if there is one."""
+        default = type(self).model_fields[key].default
+        return default if isinstance(default, float) else None
+
+    def model_dump_json(self, **options: Any) -> str:  # type: ignore[override]
+        try:
+            return super().model_dump_json(**options)
+        except ValueError as error:  # which is what pydantic makes of Ctrl-C
+            if "KeyboardInterrupt" in str(error):
+                raise KeyboardInterrupt from None
+            raise
 
     # Compared through JSON because fields may hold arrays.
     def __eq__(self, other: object) -> bool:
@@ -88,99 +97,16 @@ def expanded(
     return [name for name in names if name in wanted]
 
 
-def _not_boolean(value: Any) -> Any:
+def not_boolean(value: Any) -> Any:
     # YAML reads `yes` and `no` as booleans, which would otherwise pass for 1 and 0.
     if isinstance(value, bool):
         raise InputError(f"is {value}. Give a number.")
     return value
 
 
-Number = Annotated[float, BeforeValidator(_not_boolean)]
-Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Number = Annotated[float, BeforeValidator(not_boolean)]
+Whole = Annotated[int, BeforeValidator(not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Count = Annotated[Whole, Field(ge=1)]
-
-
-def _values_in(
-    *dimensions: int,
-    words: tuple[str, ...] = (),
-    signed: bool = False,
-    gaps: bool = False,
-    each: str = "species",
-) -> PlainValidator:
-    """With `gaps`, an array's entries are left for the model to check where they apply."""
-    shapes = {0: "a number", 1: f"a list with a value per {each}", 2: "a square matrix"}
-    remedy = "Give " + " or ".join([*map(repr, words), *(shapes[d] for d in dimensions)]) + "."
-
-    def convert(value: Any) -> Any:
-        if isinstance(value, str) and value in words:
-            return value
-        try:
-            array = real_array(_not_boolean(value))
-        except InputError:
-            array = np.array(np.nan)
-        checked = np.empty(0) if gaps and array.ndim else array
-        is_square = len(set(array.shape)) <= 1
-        if not (array.ndim in dimensions and is_square and np.isfinite(checked).all()):
-            raise InputError(f"is {reprlib.repr(value)}. {remedy}")
-        if not signed and (checked < 0).any():
-            raise InputError(f"holds {checked.min():g}. Give values of 0 or more.")
-        array.flags.writeable = False
-        return array if array.ndim else float(array)
-
-    return PlainValidator(convert)
-
-
-_AS_LISTS = PlainSerializer(lambda value: value.tolist() if hasattr(value, "tolist") else value)
-
-PerSpecies = Annotated[float | Floats, _values_in(0, 1), _AS_LISTS]
-Matrix = Annotated[Floats, _values_in(2), _AS_LISTS]
-SignedPerSpecies = Annotated[float | Floats, _values_in(0, 1, signed=True), _AS_LISTS]
-SignedMatrix = Annotated[Floats, _values_in(2, signed=True), _AS_LISTS]
-
-# For parameters that apply only to some species, links or pairs.
-SomeSpecies = Annotated[float | Floats, _values_in(0, 1, gaps=True), _AS_LISTS]
-PerLink = Annotated[float | Floats, _values_in(0, 1, 2, gaps=True), _AS_LISTS]
-PerPair = Annotated[float | Floats, _values_in(0, 2, gaps=True), _AS_LISTS]
-EqualOrPerLink = Annotated[str | Floats, _values_in(2, words=("equal",), gaps=True), _AS_LISTS]
-
-
-def _per_patch(**options: Any) -> PlainValidator:
-    """A tuple, so that `check_sizes` does not take it for a value per species."""
-    check = _values_in(0, 1, each="patch", **options).func
-
-    def convert(value: Any) -> Any:
-        checked = check(value)  # type: ignore[call-arg]
-        return tuple(checked.tolist()) if isinstance(checked, np.ndarray) else checked
-
-    return PlainValidator(convert)
-
-
-PerPatch = Annotated[float | tuple[float, ...], _per_patch(), _AS_LISTS]
-Conditions = Annotated[
-    str | float | tuple[float, ...], _per_patch(signed=True, words=("gradient",)), _AS_LISTS
-]
-
-
-def check_patches(settings: Settings, n_patches: int, keys: Iterable[str]) -> None:
-    for key in keys:
-        if isinstance(value := getattr(settings, key), tuple) and len(value) != n_patches:
-            problem = f"has {len(value)} values, but n_patches is {n_patches}."
-            raise InputError(f"{problem} Give one for each patch.", key)
-
-
-def check_sizes(settings: Settings, n_species: int, owner: str = "the web") -> None:
-    """Refuse per-species or per-link values that were meant for a web of another size."""
-    for key, value in vars(settings).items():
-        if (
-            isinstance(value, np.ndarray)
-            and len(value) != n_species
-            and key in type(settings).model_fields
-        ):
-            raise InputError(
-                f"has values for {len(value)} species, but {owner} has {n_species}. "
-                "Give one for each species, or a single number.",
-                key,
-            )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ecostab.base.arrays import Floats
 from ecostab.compiled.fast_math import add_multiple
+from ecostab.compiled.interrupts import stop_if_asked
 from ecostab.compiled.jit import helper, hot
 from ecostab.compiled.lanes import (
     WIDTH,
@@ -40,6 +41,8 @@ def factorised(matrix: Floats, shift: float) -> tuple[Floats, Positions]:
         columns[i, i] += shift
         is_unused[i] = 1
     for first in range(0, size, _PANEL):
+        if first % 128 == 124:
+            stop_if_asked()
         stop = min(first + _PANEL, size)
         for k in range(first, stop):
             pivots[k] = pivot = _pivot(columns[k], is_unused, size)

@@ -7,7 +7,11 @@ from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numba
+
+from ecostab.base.errors import need_compiler
 from ecostab.base.fingerprint import cache_root, quick_fingerprint
+from ecostab.compiled.interrupts import interruptible
 from ecostab.compiled.numba_internals import IS_PLAIN, inner, outer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,7 +25,9 @@ def kernel(function: Function, *users: type) -> Function:
 
     `users` are classes from other modules whose methods become part of that code.
     """
-    return cast(Function, outer(function, OPTIONS, _cache_folder(function, *users)))
+    if numba.config.DISABLE_JIT:
+        return cast(Function, lambda *_: need_compiler())
+    return cast(Function, interruptible(outer(function, OPTIONS, _cache_folder(function, *users))))
 
 
 def generic_kernel(function: Function) -> Function:

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
+from types import FrameType, SimpleNamespace
 from typing import Any
 
 import numba
@@ -39,7 +39,7 @@ def _has_internals() -> bool:
     )
 
 
-IS_PLAIN = PLAIN or not _has_internals()
+IS_PLAIN = PLAIN or numba.config.DISABLE_JIT or not _has_internals()
 
 
 def outer(function: Function, options: dict[str, Any], folder: Path | None) -> Function:
@@ -166,6 +166,42 @@ def _moved_to_a_line(_: Any, rows: Any) -> Any:
 on_a_cache_line = (
     register_jitable(lambda rows: rows[:-1]) if IS_PLAIN else intrinsic(_moved_to_a_line)
 )
+
+
+def stopper(symbol: str, address: int) -> Function:
+    """A compiled function that ends its kernel, if a signal's handler raises or sets this flag.
+
+    Only numba's own calling convention can leave with an exception that Python has set. With the
+    fallback, Ctrl-C waits for the kernel's end.
+    """
+    if IS_PLAIN:
+        return register_jitable(lambda: None)
+    from llvmlite import binding, ir
+    from numba.core import cgutils
+
+    binding.add_symbol(symbol, address)  # by name, since the address differs in the next process
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        module, whole = builder.module, cgutils.int32_t
+        handlers = cgutils.get_or_insert_function(
+            module, ir.FunctionType(whole, []), "PyErr_CheckSignals"
+        )
+        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, builder.call(handlers, []))):
+            context.call_conv.return_exc(builder)
+        flag = module.globals.get(symbol) or ir.GlobalVariable(module, whole, symbol)
+        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, builder.load(flag))):
+            context.get_python_api(builder).err_set_none("PyExc_KeyboardInterrupt")
+            context.call_conv.return_exc(builder)
+        return context.get_dummy_value()
+
+    return intrinsic(lambda _: (numba.types.void(), emit))
+
+
+def is_compiling(frame: FrameType | None) -> bool:
+    """By the name of the method that does it. With the fallback, Ctrl-C waits for its end."""
+    while frame and frame.f_code.co_name != "_compile_for_args":
+        frame = frame.f_back
+    return frame is not None and not IS_PLAIN
 
 
 def set_up() -> None:

@@ -12,7 +12,9 @@ from pydantic import (
 )
 
 from ecostab.base.errors import InputError, keys_under
-from ecostab.base.settings import Settings, check_sizes
+from ecostab.base.labels import ByName, default_names
+from ecostab.base.per_species import matched
+from ecostab.base.settings import Settings
 from ecostab.experiments.sources import WebSource, web_source
 from ecostab.experiments.stability.settings import Stability
 from ecostab.experiments.stages.topology import Topology
@@ -20,7 +22,6 @@ from ecostab.io.users.landscapes import read_landscape
 from ecostab.models.common.model import Model, Simulation, whole_steps
 from ecostab.models.registry import model_from, model_values
 from ecostab.webs.field_table import MatrixWeb
-from ecostab.webs.food_web import default_names
 
 
 class Cell(Settings):
@@ -57,6 +58,10 @@ class Cell(Settings):
             return {"simulate", *self.model.stages}
         return {"topology", "stability"} if self.webs.yields is MatrixWeb else {"topology"}
 
+    def _has_values_by_species(self) -> bool:
+        values = [*vars(self.model).values(), self.simulation.initial]
+        return any(isinstance(value, np.ndarray | ByName) for value in values)
+
     @computed_field
     def web_filter(self) -> dict[str, Any] | None:
         wanted = self.model.web_filter() if self.model else None
@@ -76,10 +81,15 @@ class Cell(Settings):
         if self.model and self.model.is_map:
             with keys_under("simulation"):
                 whole_steps(self.simulation, np.empty(0))
-        if self.model and len(each) == 1 and each[0].fixed_size:
+        if (
+            self.model
+            and len(each) == 1
+            and self._has_values_by_species()
+            and (species := each[0].species)
+        ):
             for key in ("model", "simulation"):
                 with keys_under(key):
-                    check_sizes(getattr(self, key), each[0].fixed_size)
+                    matched(getattr(self, key), species)
         return self
 
 

@@ -164,6 +164,9 @@ class Experiment(Settings):
     def figures(self) -> list[str]:
         """The default figures that suit it."""
         has_one_web = len({self.points[cell].cell.webs.identity for cell in self.fixed_cells}) == 1
+        by_complexity = all(
+            not cell.model and "complexity" in cell.stability.indicators for _, cell in self.points
+        )
         suits = {
             "web": has_one_web,
             "summary": True,
@@ -171,12 +174,8 @@ class Experiment(Settings):
             "survival": has_one_web and self.models,
             "structure": "topology" in self.stages,
             "projections": has_one_web and "topology" in self.stages,
-            "stability": "stability" in self.stages,
-            "complexity": "stability" in self.stages
-            and all(
-                not cell.model and "complexity" in cell.stability.indicators
-                for _, cell in self.points
-            ),
+            "stability": "stability" in self.stages and not by_complexity,
+            "complexity": "stability" in self.stages and by_complexity,
         }
         return [name for name in FIGURES if suits[name]]
 

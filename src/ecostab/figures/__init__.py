@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.food_web import FoodWeb, checked_web
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,6 +17,7 @@ def draw_web(web: FoodWeb, key: bool = True) -> "Figure":
     >>> figure.axes[0].get_ylabel()
     'Trophic level (prey-averaged)'
     """
+    checked_web(web)
     from ecostab.figures.web import web_figure  # plotting takes seconds to import
 
     return web_figure(web, key)

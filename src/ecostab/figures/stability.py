@@ -18,6 +18,7 @@ from ecostab.figures.style import (
     sampling,
     shared_legend,
     short,
+    span,
 )
 from ecostab.figures.summary import along_axis, sweep_axes
 from ecostab.solver.attractors.kinds import CHAOS, CYCLE, EQUILIBRIUM, KINDS
@@ -34,6 +35,7 @@ _OF_MATRICES = {
     _REACTIVITY: {"stable": "reactivity"},
     _AMPLIFICATION: {"stable": "max_amplification"},
 }
+_MOST_COUNTED = 10  # levels, beyond which the numbers of runs would overlap
 _MEANINGS = {
     "Return rate (per unit time)": "the final rate of decay of a push (in chaos, of its growth)",
     "Resilience (per unit time)": "the final rate of decay of a push",
@@ -76,7 +78,9 @@ def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
         caption += " A run with no answer may well be stable; missing.csv has the reasons."
     if rest:
         each = "; ".join(f"({k}) {_MEANINGS[label]}" for k, label in zip("bcd", rest, strict=False))
-        caption += f" The rest are geometric means, with the number of runs over each: {each}."
+        counts = pd.concat(table["n"] for tables in rest.values() for table in tables.values())
+        caption += f" The rest are geometric means of {span(counts.dropna())} runs"
+        caption += f"{', as numbered' * (len(levels) <= _MOST_COUNTED)}: {each}."
     return Plate(figure, caption)
 
 
@@ -100,7 +104,9 @@ def _geometric_means(
         kind: table.assign(**10 ** table.filter(like="value").clip(low, high - 0.08 * (high - low)))
         for kind, table in logarithms.items()
     }
-    along_axis(ax, tables, along, "value", order, counted=True)
+    along_axis(
+        ax, tables, along, "value", order, counted=len(next(iter(tables.values()))) <= _MOST_COUNTED
+    )
     ax.set_ylim(10**low, 10**high)
     log_axis(ax, "y")
 

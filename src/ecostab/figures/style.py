@@ -131,7 +131,7 @@ def intervals(
     if style.pop("counted", False):
         for place, height, n in zip(x, value + np.nan_to_num(bars[1]), table["n"], strict=True):
             if n > 0:
-                above: dict[str, Any] = {"xytext": (0, 2), "textcoords": "offset points"}
+                above: dict[str, Any] = {"xytext": (0, 3.5), "textcoords": "offset points"}
                 ax.annotate(
                     f"{n:.0f}",
                     (place, height),

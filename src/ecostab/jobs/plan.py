@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ecostab.base.errors import need_compiler
 from ecostab.base.files import whole_file
 from ecostab.base.fingerprint import fingerprint
 from ecostab.experiments.catalogue import STAGES, TABLES
@@ -18,6 +19,7 @@ from ecostab.models.registry import model_file
 
 class Plan:
     def __init__(self, config: Config) -> None:
+        need_compiler()
         self.config = config
         self.experiments = config.all_experiments
         self.results = Path(config.results_dir).expanduser().as_posix()

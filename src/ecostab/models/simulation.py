@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from ecostab.base import VERSION
 from ecostab.base.arrays import Floats, Seed, finite_array, random_stream
 from ecostab.base.errors import InputError
-from ecostab.base.settings import check_sizes
+from ecostab.base.per_species import matched
 from ecostab.base.variables import Record
 from ecostab.models.common.model import Model, Simulation
-from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.food_web import FoodWeb, checked_web
 
 _DEFAULT = Simulation()
 _DRAWS = "parameter_draws"
@@ -50,11 +50,12 @@ def simulate(
     simulation = Simulation(
         t_end=t_end, rtol=rtol, initial=initial, max_steps=max_steps, fixed_step=fixed_step
     )
-    check_sizes(simulation, web.n_species)
-    check_sizes(model, web.n_species)
+    simulation = matched(simulation, web)
     draws = draws_of(model, rng)
-    record = model.realised(web, rng).run(
-        web, simulation, sampling_times(times, simulation.t_end), rng
+    record = (
+        matched(model, web)
+        .realised(web, rng)
+        ._checked_run(web, simulation, sampling_times(times, simulation.t_end), rng)
     )
     run = as_dataset(web, model, record)
     run.attrs |= draws
@@ -86,6 +87,7 @@ def as_it_ran(web: FoodWeb | None, model: Model, run: xr.Dataset) -> tuple[FoodW
         raise InputError(
             f"differs from the run's in {key}. Give the model that was simulated.", "model"
         )
+    model = matched(model, web)
     if type(model).realised is not Model.realised:
         if _DRAWS not in run.attrs:
             raise InputError("does not say what the model drew. Simulate it again.", "run")
@@ -103,8 +105,7 @@ def _check_model(model: Model) -> None:
 
 def _web_for(model: Model, web: FoodWeb | None, seed: Seed) -> FoodWeb:
     web = model.food_web(seed) if web is None else web
-    if not isinstance(web, FoodWeb):
-        raise InputError("is not a FoodWeb. Wrap a matrix as FoodWeb(matrix).", "web")
+    checked_web(web)
     if model.web_from != "anywhere" and not (
         isinstance(web, model.needs) and (model.web_from == "draw" or web == model.food_web())
     ):

@@ -14,6 +14,7 @@ import numpy as np
 
 from ecostab.base.arrays import Floats, Indices, Mask
 from ecostab.base.variables import Record, ended
+from ecostab.compiled.interrupts import stop_if_asked
 from ecostab.compiled.jit import generic_kernel, hot
 from ecostab.compiled.lanes import WIDTH, load, store, table
 from ecostab.compiled.sparse import signed, unsigned
@@ -195,6 +196,8 @@ def _advance(
             outcome = STEP_LIMIT if taken else STEP_COLLAPSED
             break
         n_steps += 1
+        if pace.break_even or not n_steps % 8:
+            stop_if_asked()
         if limits.fixed_step:
             if not classic_step(system, time, taken, step, size):
                 outcome = DIVERGED

@@ -37,7 +37,7 @@ def max_loop_weight(
     if not isinstance(longest, int | np.integer) or longest < 3:
         raise InputError(f"is {longest!r}. Give a whole number, 3 or more.", "longest")
     with or_missing("loop weight"):
-        is_living = living(len(array), fixed)
+        is_living = living(matrix, fixed)
         return (
             heaviest_omnivorous(array, is_living)
             if omnivorous

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecostab.base.arrays import Floats, finite_array, square_array
+from ecostab.base.arrays import Floats, beside, finite_array, square_array
 from ecostab.base.errors import InputError, Undefined
 
 
@@ -58,7 +58,10 @@ def in_relative_units(matrix: ArrayLike, abundance: ArrayLike) -> Floats:
     array([[-1. ,  0.1],
            [ 0. , -2. ]])
     """
-    array, units = checked(matrix), finite_array(abundance, "abundance")
+    array, units = (
+        checked(matrix),
+        finite_array(beside(matrix, abundance, "abundance"), "abundance"),
+    )
     if units.shape != (len(array),) or (units <= 0).any():
         raise InputError(f"must be {len(array)} values above 0, one for each row.", "abundance")
     return array * units / units[:, None]

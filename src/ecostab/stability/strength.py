@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecostab.base.arrays import Floats, Mask, square_array
-from ecostab.base.errors import InputError, Undefined, or_missing
+from ecostab.base.arrays import Floats, Mask, beside, square_array
+from ecostab.base.errors import InputError, Undefined, or_missing, suggest
+from ecostab.base.labels import as_square
 from ecostab.stability.scan import first_change
 from ecostab.stability.spectrum import checked, resilience
 
@@ -30,14 +31,20 @@ class Family(NamedTuple):
 def family_of(matrix: ArrayLike, fixed: ArrayLike = (), slope: ArrayLike | None = None) -> Family:
     array = checked(matrix)
     if slope is None:
-        change = np.diag(np.minimum(array.diagonal(), 0) * living(len(array), fixed))
-    elif (change := square_array(slope, "slope")).shape != array.shape:
+        change = np.diag(np.minimum(array.diagonal(), 0) * living(matrix, fixed))
+    elif (change := square_array(beside(matrix, slope, "slope"), "slope")).shape != array.shape:
         raise InputError(f"has shape {change.shape}. Give the matrix's, {array.shape}.", "slope")
     return Family(array - change, change)
 
 
-def living(size: int, fixed: ArrayLike) -> Mask:
-    mask, chosen = np.ones(size, bool), np.asarray(fixed)
+def living(matrix: ArrayLike, fixed: ArrayLike) -> Mask:
+    """`fixed` is positions, a flag for each row, or names from a labelled matrix."""
+    size, chosen = len(checked(matrix)), np.asarray(beside(matrix, fixed, "fixed"))
+    if chosen.dtype.kind in "UO" and (names := as_square(matrix)[1]):
+        for name in set(map(str, chosen.flat)) - set(names):
+            raise InputError(f"{name!r} is not in the matrix. {suggest(name, names)}", "fixed")
+        chosen = np.isin(names, chosen)
+    mask = np.ones(size, bool)
     try:
         if chosen.size:
             mask[chosen] = False
@@ -79,7 +86,7 @@ def dominance_strength(matrix: ArrayLike, fixed: ArrayLike = ()) -> float:
     """
     array = checked(matrix)
     with or_missing("dominance strength"):
-        return perron_strength(array, living(len(array), fixed))
+        return perron_strength(array, living(matrix, fixed))
     return np.nan
 
 

@@ -9,7 +9,7 @@ from ecostab.base.errors import Undefined, keys_under
 from ecostab.base.settings import expanded
 from ecostab.topology.descriptors import DESCRIPTORS, GROUPS
 from ecostab.topology.structure import Structure
-from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.food_web import FoodWeb, checked_web
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +31,7 @@ def describe(web: FoodWeb, descriptors: str | Iterable[str] = "default") -> "pd.
     >>> describe(FoodWeb([[0, 1], [1, 0]])).loc["max_trophic_level", "reason"]
     'no producer'
     """
+    checked_web(web)
     import pandas as pd
 
     with keys_under("descriptors"):

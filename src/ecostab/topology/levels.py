@@ -9,7 +9,7 @@ import numpy as np
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError, Undefined, UndefinedWarning, suggest
 from ecostab.topology.chains import count_chains
-from ecostab.webs.food_web import FoodWeb, fed
+from ecostab.webs.food_web import FoodWeb, checked_web, fed
 
 Kind = Literal["prey_averaged", "shortest", "short_weighted", "chain_averaged"]
 
@@ -29,6 +29,7 @@ def trophic_levels(web: FoodWeb, kind: Kind = "prey_averaged") -> Floats:
     >>> trophic_levels(web), trophic_levels(web, "shortest")
     (array([1. , 2. , 2.5]), array([1., 2., 2.]))
     """
+    checked_web(web)
     if kind not in _KINDS:
         raise InputError(f"{kind!r} is unknown. {suggest(kind, _KINDS)}", "kind")
     try:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.topology.bitsets import overlaps
-from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.food_web import FoodWeb, checked_web
 
 if TYPE_CHECKING:
     import networkx
@@ -36,11 +36,13 @@ def predator_projection(web: FoodWeb) -> Projection:
     array([[0. , 0.5],
            [0.5, 0. ]])
     """
+    checked_web(web)
     return _project(web, web.adjacency.T)
 
 
 def prey_projection(web: FoodWeb) -> Projection:
     """The species that have predators, linked by the share of all predators that eat both."""
+    checked_web(web)
     return _project(web, web.adjacency)
 
 
@@ -61,6 +63,7 @@ def competition_kernel(web: FoodWeb) -> Floats:
            [-0.5,  1. ,  0.5],
            [ 0. ,  0.5,  1. ]])
     """
+    checked_web(web)
     kernel = np.eye(web.n_species)
     for sign, projection in ((1, predator_projection(web)), (-1, prey_projection(web))):
         kernel[np.ix_(projection.members, projection.members)] += sign * projection.weights

@@ -7,7 +7,7 @@ import numpy as np
 
 from ecostab.base.arrays import Indices, Mask, Seed, random_stream
 from ecostab.base.errors import InputError, suggest
-from ecostab.webs.food_web import FoodWeb, fed
+from ecostab.webs.food_web import FoodWeb, checked_web, fed
 
 _ORDERS = ("most_connected", "least_connected", "random")
 
@@ -31,6 +31,7 @@ def robustness(
     >>> robustness(chain, ["snail"])
     Robustness(removed=['snail'], secondary=array([2]), r50=0.25)
     """
+    checked_web(web)
     removed, losses = remove_in_turn(web, _priority(web, order, seed), web.n_species)
     halved = np.flatnonzero(np.cumsum(losses) >= web.n_species / 2)
     r50 = float((halved[0] + 1) / web.n_species) if halved.size else None

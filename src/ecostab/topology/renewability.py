@@ -1,12 +1,17 @@
 """The rate at which the external resource must renew to feed a community (Palamara et al.)."""
 
+from typing import Any
+
 import numpy as np
 
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import Undefined
-from ecostab.base.settings import PerSpecies, Positive, Settings, check_sizes
+from ecostab.base.per_species import PerSpecies, matched
+from ecostab.base.settings import Positive, Settings
 from ecostab.topology.projections import competition_kernel
 from ecostab.webs.food_web import FoodWeb
+
+CONSUMPTION, CAPACITY = 0.1, 1.0  # by default
 
 
 class Renewability(Settings):
@@ -15,6 +20,9 @@ class Renewability(Settings):
     consumption: PerSpecies
     carrying_capacity: PerSpecies
     most: Positive | None
+
+    def _unnamed(self, key: str, web: FoodWeb) -> Any:
+        return CONSUMPTION * web.producers if key == "consumption" else CAPACITY
 
     def consumption_on(self, web: FoodWeb) -> Floats:
         """A single number is for basal species; the others take none of the resource."""
@@ -34,9 +42,8 @@ class Renewability(Settings):
         return float(self.consumption_on(web) @ balance)
 
     def accepts(self, web: FoodWeb) -> bool:
-        check_sizes(self, web.n_species)
         try:
-            return 0 < self.of(web, competition_kernel(web)) <= (self.most or np.inf)
+            return 0 < matched(self, web).of(web, competition_kernel(web)) <= (self.most or np.inf)
         except Undefined:
             return False
 

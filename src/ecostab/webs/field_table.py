@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecostab.base.arrays import Floats, Mask, square_array
-from ecostab.base.errors import InputError
-from ecostab.webs.food_web import FoodWeb, fed
+from ecostab.base.errors import InputError, keys_under
+from ecostab.base.labels import in_order
+from ecostab.webs.food_web import FoodWeb, fed, labelled_matrix
 
 TRAITS = ("biomass", "death_rate", "assimilation_efficiency", "production_efficiency")
 
@@ -43,6 +44,7 @@ class FieldTable(FoodWeb):
         assimilation_efficiency: ArrayLike,
         production_efficiency: ArrayLike,
     ) -> None:
+        preference, names = labelled_matrix(preference, names, "preference")
         super().__init__(preference, names)
         self.preference = square_array(preference, "preference")
         self.is_detritus = self._mask(is_detritus, "is_detritus")
@@ -91,6 +93,8 @@ class FieldTable(FoodWeb):
 
     def _trait(self, values: ArrayLike, key: str, applies: Mask, most: float = np.inf) -> Floats:
         """The values where they apply, and 0 elsewhere."""
+        with keys_under(key):
+            values = in_order(values, self.names, np.nan)
         try:
             given = np.broadcast_to(np.asarray(values, float), self.n_species)
         except ValueError:

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ecostab.base.arrays import Floats, Indices, Mask, square_array
-from ecostab.base.errors import InputError
+from ecostab.base.errors import InputError, keys_under
+from ecostab.base.labels import ByName, as_square, by_name, default_names, in_order
 
 if TYPE_CHECKING:
     import networkx
@@ -17,9 +18,9 @@ if TYPE_CHECKING:
 class FoodWeb:
     """An immutable food web. ``adjacency[i, j]`` is true where j eats i: resources are rows.
 
-    Any positive entry is a link. `producers` marks the species that grow without eating; by
-    default, those with no prey. A part of a web keeps the marks of the whole, so that a consumer
-    which has lost its prey is never taken for a plant.
+    Any positive entry is a link, and a DataFrame's labels are the names. `producers` marks the
+    species that grow without eating; by default, those with no prey. A part of a web keeps the
+    marks of the whole, so that a consumer which has lost its prey is never taken for a plant.
 
     >>> web = FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]], names=["alga", "snail", "fish"])
     >>> web
@@ -35,6 +36,7 @@ class FoodWeb:
         *,
         producers: ArrayLike | None = None,
     ) -> None:
+        adjacency, names = labelled_matrix(adjacency, names, "adjacency")
         self._adjacency, self._weights = _links(adjacency)
         self._names = None if names is None else _names(names, self.n_species)
         no_prey = without_prey(self._adjacency)
@@ -124,14 +126,32 @@ class FoodWeb:
         return f"FoodWeb({self.n_species} species, {self.n_links} links)"
 
     def _mask(self, values: ArrayLike, key: str) -> Mask:
-        mask = np.array(values)
+        with keys_under(key):
+            mask = np.array(in_order(values, self.names) if by_name(values) else values)
         if mask.shape != (self.n_species,) or (mask.size and mask.dtype != bool):
             raise InputError(f"must be {self.n_species} booleans, one for each species.", key)
         return mask.astype(bool)
 
 
-def default_names(n_species: int) -> list[str]:
-    return [f"sp{i}" for i in range(n_species)]
+def checked_web(web: object) -> FoodWeb:
+    if not isinstance(web, FoodWeb):
+        remedy = "Read a file with read_web(path), or wrap a matrix as FoodWeb(matrix)."
+        raise InputError(f"is not a FoodWeb. {remedy}", "web")
+    return web
+
+
+def labelled_matrix(
+    given: Any, names: Iterable[object] | None, key: str
+) -> tuple[Any, Iterable[object] | None]:
+    """A matrix's labels name its species, unless `names` renames them all or puts them in order."""
+    with keys_under(key):
+        matrix, labels = as_square(given)
+        if labels is None or names is None:
+            return matrix, labels if names is None else names
+        listed = [str(name) for name in names]
+        if set(labels).isdisjoint(listed) or by_name(given).is_numbered:  # type: ignore[union-attr]
+            return matrix, listed
+        return ByName(matrix, labels, labels).in_order(listed), listed
 
 
 def adjacency_of(n_species: int, resources: ArrayLike, consumers: ArrayLike) -> Mask:
@@ -190,6 +210,8 @@ def _links(adjacency: ArrayLike) -> tuple[Mask, Floats | float]:
 
 
 def _names(names: Iterable[object], n_species: int) -> tuple[str, ...]:
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"is {names!r}. Give a list, with a name for each species.", "names")
     labels = tuple(map(str, names))
     if len(labels) != n_species:
         raise InputError(f"has {len(labels)} entries. Give {n_species}, one per species.", "names")

@@ -14,6 +14,7 @@ from ecostab.webs.food_web import FoodWeb
 
 # Rounds of replacing faulty species before a web is given up for a fresh one.
 _REPAIRS = 30
+MOST_GENERATED = 20_000  # species, whose drawing takes about 7 GB
 
 
 class _Draft(ABC):
@@ -91,7 +92,7 @@ class Recipe(Settings):
     source: Literal["niche", "cascade", "random"]
     """The generator."""
     n_species: Count
-    """Species, S."""
+    """Species, S. The limit is 20,000."""
     connectance: Positive
     """Directed connectance, C = L / S²."""
     clean_up: Policy = CleanUp()
@@ -100,6 +101,11 @@ class Recipe(Settings):
     @model_validator(mode="after")
     def _possible(self) -> Self:
         size, given = self.n_species, self.connectance
+        if size > MOST_GENERATED:
+            problem = (
+                f"is {size:,}, but the limit is {MOST_GENERATED:,}: memory grows with its square."
+            )
+            raise InputError(f"{problem} Give fewer.", "n_species")
         most = {"random": 1.0, "cascade": (size - 1) / (2 * size), "niche": 0.5}[self.source]
         if given > most or (self.source == "niche" and given == most):
             raise InputError(

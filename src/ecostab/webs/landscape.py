@@ -8,17 +8,10 @@ from pydantic import Field, model_validator
 
 from ecostab.base.arrays import Floats, Indices
 from ecostab.base.errors import InputError
-from ecostab.base.settings import (
-    Conditions,
-    Number,
-    PerPatch,
-    Positive,
-    Settings,
-    Share,
-    Whole,
-    check_patches,
-)
+from ecostab.base.per_species import Conditions, PerPatch, match_patches
+from ecostab.base.settings import Number, Positive, Settings, Share, Whole
 
+_CAPACITY = 1000.0
 _MAX_ROUTES = 25_000_000
 Patch = Annotated[Whole, Field(ge=0)]
 
@@ -64,7 +57,9 @@ class Landscape(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        check_patches(self, self.n_patches, ("capacity", "conditions", "positions", "names"))
+        match_patches(
+            self, self.n_patches, self.names, ("names", "capacity", "conditions", "positions")
+        )
         if self.links and self.kind != "given":
             raise InputError(f"are given, but the kind is {self.kind}. Make it `given`.", "links")
         if self.kind == "complete" and self.n_patches**2 > _MAX_ROUTES:
@@ -81,9 +76,12 @@ class Landscape(Settings):
                 raise InputError(f"has two weights for {ends}. {remedy}", "links")
         return self
 
+    def _unnamed(self, key: str, web: object) -> float | None:
+        return _CAPACITY if key == "capacity" else None
+
     @property
     def capacities(self) -> Floats:
-        return np.full(self.n_patches, 1000.0 if self.capacity is None else self.capacity)
+        return np.full(self.n_patches, _CAPACITY if self.capacity is None else self.capacity)
 
     def patch_conditions(self) -> Floats | None:
         if self.conditions == "gradient":

@@ -42,6 +42,11 @@ class WebSource(Settings):
         return None
 
     @property
+    def species(self) -> FoodWeb | None:
+        """A web with the species that every run will have, if they are known beforehand."""
+        return FoodWeb(np.zeros((self.fixed_size,) * 2, bool)) if self.fixed_size else None
+
+    @property
     def yields(self) -> type[FoodWeb]:
         return FoodWeb
 

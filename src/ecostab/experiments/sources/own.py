@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from ecostab.base.errors import InputError
-from ecostab.base.settings import Matrix
+from ecostab.base.per_species import Matrix
 from ecostab.experiments.sources.kinds import Observed, Retrieved, WebSource
 from ecostab.io.store.ragged import web_record
 from ecostab.io.users.measured import read_field_table
@@ -58,6 +58,10 @@ class OwnFile(Observed, _InFiles):
     @property
     def fixed_size(self) -> int | None:
         return None if self.lumped or self.niche_counterpart else self.reading.web.n_species
+
+    @property
+    def species(self) -> FoodWeb | None:
+        return self.reading.web if self.fixed_size else None
 
 
 class OwnTable(WebSource):
@@ -114,6 +118,10 @@ class Given(WebSource):
     @property
     def fixed_size(self) -> int:
         return len(self.adjacency)
+
+    @property
+    def species(self) -> FoodWeb:
+        return self.original({})
 
     def original(self, retrieved: Retrieved) -> FoodWeb:
         return FoodWeb(self.adjacency, self.names)

@@ -1,6 +1,8 @@
 """Stage 2: the model's dynamics on each web."""
 
-from collections.abc import Callable
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -9,7 +11,7 @@ import xarray as xr
 
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError
-from ecostab.base.settings import check_sizes
+from ecostab.base.per_species import matched
 from ecostab.base.variables import OK, Record, Variable, ended
 from ecostab.experiments.chunk import Chunk
 from ecostab.experiments.seeds import stream
@@ -47,13 +49,26 @@ def run_one(
         return ended(stored["web_status"], stored["web_status_reason"])
     web = stored_web(stored)
     try:
-        check_sizes(model, web.n_species)
-        check_sizes(simulation, web.n_species)
+        model, simulation = matched(model, web), matched(simulation, web)
         times = simulation.times if times is None else times
-        if type(model).realised is not Model.realised:  # a stream costs a twentieth of a small run
-            model = model.realised(web, streams("parameters"))
-        return model.run(web, simulation, times, streams("start"))
+        with nullcontext() if model._is_ours() else _global_streams(streams("global")):
+            if type(model).realised is not Model.realised:  # a stream costs 5% of a small run
+                model = model.realised(web, streams("parameters"))
+            return model._checked_run(web, simulation, times, streams("start"))
     except InputError as reason:  # the settings do not suit this web, though they may the next
         return ended("unsuitable web", str(reason))
     except (ArithmeticError, np.linalg.LinAlgError) as error:  # which must not cost the other runs
         return ended("numerical error", repr(error))
+
+
+@contextmanager
+def _global_streams(rng: np.random.Generator) -> Iterator[None]:
+    """So that even a model that calls `np.random` or `random` has its own draws in each run."""
+    before = np.random.get_state(), random.getstate()  # noqa: NPY002
+    np.random.seed(rng.integers(2**32, size=4))  # noqa: NPY002
+    random.seed(rng.bytes(16))
+    try:
+        yield
+    finally:
+        np.random.set_state(before[0])  # noqa: NPY002
+        random.setstate(before[1])

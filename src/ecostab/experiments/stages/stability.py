@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ecostab.base.arrays import Floats
+from ecostab.base.per_species import matched
 from ecostab.base.variables import OK, Record
 from ecostab.experiments.chunk import Chunk
 from ecostab.experiments.seeds import stream
@@ -49,7 +50,7 @@ def stability(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset | None = None) ->
             record = _of_matrix(stored_web(web), assessor)
         else:
             initial = stored_web(web)
-            realised = model.realised(initial, streams("parameters"))
+            realised = matched(model, initial).realised(initial, streams("parameters"))
             record = of_survivors(initial, run, realised, assessor)
             record |= _stored(run["final_abundance"], *of_limit(initial, run, realised, assessor))
             variables |= OF_MAPS if model.is_map else {}

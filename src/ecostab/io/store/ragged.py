@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
+from ecostab.base.labels import default_names
 from ecostab.base.variables import Record, Variable, Variables, count, index, text
 from ecostab.webs.community import Community, Effects
 from ecostab.webs.field_table import TRAITS, FieldTable, MatrixWeb
-from ecostab.webs.food_web import FoodWeb, adjacency_of, default_names
+from ecostab.webs.food_web import FoodWeb, adjacency_of
 
 RAGGED = ("species", "link", "label", "entry", "effect", "invasion", "route", "lost", "limit_entry")
 

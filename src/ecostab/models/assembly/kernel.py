@@ -4,6 +4,7 @@ import numpy as np
 
 from ecostab.base.arrays import Floats, Indices
 from ecostab.compiled.fast_math import total
+from ecostab.compiled.interrupts import stop_if_asked
 from ecostab.compiled.jit import kernel
 
 
@@ -25,6 +26,8 @@ def iterate(
     """
     growth = np.empty(abundance.size)
     for done in range(1, most + 1):
+        if not done % 64:
+            stop_if_asked()
         for i in range(abundance.size):
             growth[i] = growth_rate[i] + self_effect[i] * abundance[i]
         # Link by link: rows of two or three entries would cost a mispredicted branch each.

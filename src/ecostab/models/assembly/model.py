@@ -28,6 +28,7 @@ from ecostab.solver.attractors.maps import Map
 from ecostab.solver.attractors.search import Attractor
 from ecostab.webs.community import Community, Effects
 from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.generators import MOST_GENERATED
 
 _SETTLING = 20_000  # iterations with no immigrant, from whose end the fixed point is sought
 
@@ -59,7 +60,7 @@ class Assembly(Model):
     """`constant` is the largest |r| over the largest K; `printed` is the least |a_ii| present."""
     positive_loops: Literal["allowed", "forbidden"] = "allowed"
     """Where they are forbidden, a founder or immigrant that closes one is drawn again."""
-    n_founders: Count = 200
+    n_founders: Annotated[Count, Field(le=MOST_GENERATED)] = 200
     """Species at the start."""
     growth_range: tuple[Number, Number] = (-0.1, 0.1)
     """r is uniform on this."""

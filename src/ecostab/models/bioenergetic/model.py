@@ -18,15 +18,15 @@ from pydantic import model_validator
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import InputError
-from ecostab.base.settings import (
+from ecostab.base.per_species import (
     EqualOrPerLink,
-    NonNegative,
     PerLink,
     PerPair,
     PerSpecies,
-    Positive,
     SomeSpecies,
+    matched,
 )
+from ecostab.base.settings import NonNegative, Positive
 from ecostab.models.bioenergetic.kernel.growth import (
     BioenergeticEquations,
 )
@@ -43,7 +43,8 @@ _DIVISORS = ("carrying_capacity", "efficiency", "half_saturation", "body_mass")
 class Bioenergetic(OdeModel):
     """Biomass flows up the web through saturating feeding, and is lost to metabolism.
 
-    A list has a value for each species, and a matrix is [resource, consumer]. Entries that do not
+    A list has a value for each species, and a matrix is [resource, consumer]. Either may go by
+    name, and the species that it leaves out then keep the default. Entries that do not
     apply, such as a producer's half saturation or an absent link's efficiency, are ignored.
 
     >>> Bioenergetic(q=0, interference=1).half_saturation
@@ -114,7 +115,7 @@ class Bioenergetic(OdeModel):
         return largest(self._where("carrying_capacity", web.producers))
 
     def system(self, web: FoodWeb) -> BioenergeticEquations:
-        return laid_out(web, self._coefficients(web), self.renormalise_preference)
+        return laid_out(web, matched(self, web)._coefficients(web), self.renormalise_preference)
 
     def _coefficients(self, web: FoodWeb) -> Coefficients:
         producers, links = web.producers, web.adjacency
@@ -137,6 +138,12 @@ class Bioenergetic(OdeModel):
         if not self.renormalise_preference:
             return super()._returning(alive)
         return list(np.eye(len(alive), dtype=bool)[~alive])  # each takes a share of the preferences
+
+    def _unnamed(self, key: str, web: FoodWeb) -> Any:
+        if key == "metabolic_rate":
+            return self.model_copy(update={key: None})._metabolic_rate(web.producers)
+        special = {"competition": np.eye(web.n_species), "preference": np.nan}
+        return special.get(key, super()._unnamed(key, web))
 
     def _where(self, key: str, applies: Mask) -> Any:
         """A number; or a parameter's values, checked where they apply, and 1 elsewhere."""

@@ -8,9 +8,11 @@ import numpy as np
 from pydantic import Field
 
 from ecostab.base.arrays import Floats, Seed
-from ecostab.base.errors import InputError, Undefined
-from ecostab.base.settings import Count, Number, PerSpecies, Positive, Settings, Whole
+from ecostab.base.errors import InputError, Undefined, keys_under
+from ecostab.base.per_species import PerSpecies
+from ecostab.base.settings import Count, Number, Positive, Settings, Whole
 from ecostab.base.variables import Record, Variable, Variables, text
+from ecostab.models.common.returned import checked_record
 from ecostab.webs.food_web import FoodWeb
 
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ class Simulation(Settings):
     rtol: Annotated[Number, Field(ge=1e-14, le=0.1)] = 1e-6
     """Relative error allowed in each step, however rare the species."""
     initial: PerSpecies | None = None
-    """Starting abundances; null for the model's own."""
+    """Starting abundances, in order or by name; null for the model's own."""
     max_steps: Count = 2_000_000
     """A run that needs more steps ends with the status `step limit`."""
     fixed_step: Positive | None = None
@@ -115,6 +117,19 @@ class Model(Settings):
     def lyapunov(self, web: FoodWeb, run: Record) -> float:
         """The largest Lyapunov exponent from the end of a run on."""
         raise Undefined("it is not measured for this model")
+
+    @classmethod
+    def _is_ours(cls) -> bool:
+        return cls.__module__.startswith("ecostab.models.")
+
+    def _checked_run(
+        self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
+    ) -> Record:
+        record = self.run(web, simulation, times, rng)
+        if self._is_ours():
+            return record
+        with keys_under(f"{type(self).__name__}.run"):
+            return checked_record(record, self.variables, web, self.web_from == "draw")
 
     def _as(self, group: type[Group]) -> Group:
         """The parameters that a named tuple's fields ask for."""

@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from ecostab.base.arrays import Floats, Mask, finite_array
-from ecostab.base.errors import InputError, Undefined
-from ecostab.base.settings import Number, check_sizes
+from ecostab.base.errors import InputError, Undefined, keys_under
+from ecostab.base.labels import in_order
+from ecostab.base.per_species import matched
+from ecostab.base.settings import Number
 from ecostab.base.variables import OK, Record, count
 from ecostab.models.common.late import LATE_BEHAVIOUR, late_behaviour, late_times
 from ecostab.models.common.linearised import Linearised, SelfLimitation
 from ecostab.models.common.model import TRAJECTORY, Model, Simulation
+from ecostab.models.common.returned import returned
 from ecostab.models.common.sequel import Sequel
 from ecostab.solver import integrator
 from ecostab.solver.attractors.dynamics import ABSENT
@@ -22,7 +25,7 @@ from ecostab.solver.attractors.search import Attractor
 from ecostab.solver.equilibrium import find_equilibrium, in_abundance
 from ecostab.solver.lyapunov import largest_lyapunov
 from ecostab.solver.system import System, linearise, survivors_of, tangent_of
-from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.food_web import FoodWeb, checked_web
 
 _ABSENT = 1e-300  # under any threshold, and with a logarithm
 _TRACE = 1e-250  # an abundance at which effects per head have reached their limits
@@ -70,13 +73,14 @@ class OdeModel(Model):
         An extinct species has the abundance 0, and its growth rate when rare on the diagonal. The
         survivors' own matrix is what is left without the rows and columns of the extinct.
         """
-        check_sizes(self, web.n_species)
-        point = finite_array(abundance, "abundance")
+        model = matched(self, checked_web(web))
+        with keys_under("abundance"):
+            point = finite_array(in_order(abundance, web.names))
         if point.shape != (web.n_species,) or (point < 0).any():
             raise InputError(
                 f"must be {web.n_species} values, with 0 for the extinct.", "abundance"
             )
-        system, alive = self.system(web), point > 0
+        system, alive = model.system(web), point > 0
         matrix = np.zeros((web.n_species, web.n_species))
         for returning in self._returning(alive):
             members = alive | returning
@@ -143,6 +147,10 @@ class OdeModel(Model):
         self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
     ) -> Record:
         size, start = web.n_species, self.default_start(web, rng)
+        if not self._is_ours():
+            start = returned(start, web, 1, key := f"{type(self).__name__}.default_start")
+            if (start < 0).any():
+                raise InputError("holds a negative abundance. Return 0 or more.", key)
         if simulation.initial is not None:
             start[:] = simulation.initial
         window = late_times(simulation.t_end)

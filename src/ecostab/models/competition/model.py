@@ -8,20 +8,21 @@ act on them.
 """
 
 from functools import lru_cache
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, field_validator
 
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError, Undefined
-from ecostab.base.settings import Number, PerSpecies, Positive
+from ecostab.base.per_species import PerSpecies
+from ecostab.base.settings import Number, Positive
 from ecostab.base.variables import Record, Variable, text
 from ecostab.models.common.model import Simulation
 from ecostab.models.lotka_volterra.kernel import Equations
 from ecostab.models.lotka_volterra.model import LinearInteractions
 from ecostab.topology.projections import competition_kernel
-from ecostab.topology.renewability import Renewability
+from ecostab.topology.renewability import CAPACITY, CONSUMPTION, Renewability
 from ecostab.webs.food_web import FoodWeb
 
 _kernel = lru_cache(maxsize=1)(competition_kernel)  # a run asks for it several times
@@ -53,9 +54,9 @@ class Competition(LinearInteractions):
     """r. Null draws each species' own, uniformly from 0 to `max_growth_rate`."""
     max_growth_rate: Positive = 0.5
     """The top of that range."""
-    carrying_capacity: PerSpecies = 1.0
+    carrying_capacity: PerSpecies = CAPACITY
     """K."""
-    consumption: PerSpecies = 0.1
+    consumption: PerSpecies = CONSUMPTION
     """c, of the external resource. A number is for basal species, a list for all."""
     start_spread: Annotated[Number, Field(ge=0, le=1)] = 0.0
     """Starts are uniform within this distance of 1."""
@@ -67,9 +68,12 @@ class Competition(LinearInteractions):
     @field_validator("carrying_capacity")
     @classmethod
     def _above_zero(cls, capacity: float | Floats) -> float | Floats:
-        if not np.all(capacity):
+        if not np.all(np.asarray(capacity)):
             raise InputError("holds 0. Give values above 0.")
         return capacity
+
+    def _unnamed(self, key: str, web: FoodWeb) -> Any:
+        return None if key == "growth_rate" else self._resource._unnamed(key, web)
 
     def web_filter(self) -> Renewability | None:
         return self._resource if self.renewability_filter else None

@@ -10,10 +10,13 @@ import numpy as np
 from pydantic import model_validator
 
 from ecostab.base.arrays import Floats, Seed
-from ecostab.base.settings import SignedMatrix, SignedPerSpecies, check_sizes
+from ecostab.base.errors import InputError, keys_under
+from ecostab.base.labels import as_square, by_name
+from ecostab.base.per_species import SignedMatrix, SignedPerSpecies, matched
 from ecostab.base.variables import OK, Record, text
 from ecostab.models.common.model import Simulation
 from ecostab.models.common.ode import OdeModel
+from ecostab.models.common.returned import returned
 from ecostab.models.lotka_volterra.kernel import Equations, linear_equations
 from ecostab.webs.food_web import FoodWeb
 
@@ -33,13 +36,22 @@ class LinearInteractions(OdeModel):
         """r and A."""
 
     def system(self, web: FoodWeb) -> Equations:
-        return linear_equations(*self.coefficients(web))
+        return linear_equations(*self._checked(web))
+
+    def _checked(self, web: FoodWeb) -> tuple[Floats, Floats]:
+        """A kernel trusts its arrays' sizes, and these may be from a user's own class."""
+        given, key = self.coefficients(web), f"{type(self).__name__}.coefficients"
+        if not (isinstance(given, tuple | list) and len(given) == 2):
+            raise InputError("must return two things: r, and then A.", key)
+        return returned(given[0], web, 1, f"r from {key}"), returned(
+            given[1], web, 2, f"A from {key}"
+        )
 
     def default_start(self, web: FoodWeb, rng: np.random.Generator) -> Floats:
         return np.ones(web.n_species)
 
     def abundance_scale(self, web: FoodWeb) -> float:
-        growth, interactions = self.coefficients(web)
+        growth, interactions = self._checked(web)
         strongest = np.abs(interactions).max(axis=1, initial=0)
         return float(np.abs(growth / np.where(strongest > 0, strongest, np.inf)).max(initial=0))
 
@@ -56,7 +68,7 @@ class LinearInteractions(OdeModel):
 
         The balance is relative to the species' own rates, so that the slow do not pass for settled.
         """
-        growth, interactions = self.coefficients(web)
+        growth, interactions = self._checked(web)
         net = growth + interactions @ abundance
         gross = np.abs(growth) + np.abs(interactions) @ abundance
         is_fading = (net < 0) & (abundance < _AT_REST * abundance.max(initial=0))
@@ -82,12 +94,21 @@ class LotkaVolterra(LinearInteractions):
 
     @model_validator(mode="after")
     def _sizes_agree(self) -> Self:
-        check_sizes(self, len(self.interactions), "the interaction matrix")
+        if isinstance(self.interactions, np.ndarray) and isinstance(self.growth_rate, np.ndarray):
+            matched(self, self.food_web(), "the interaction matrix")
         return self
 
+    def _unnamed(self, key: str, web: FoodWeb) -> float | None:
+        return 0.0 if key == "interactions" else None
+
     def coefficients(self, web: FoodWeb) -> tuple[Floats, Floats]:
-        return np.full(web.n_species, self.growth_rate), self.interactions
+        own = matched(self, web)
+        return np.full(web.n_species, own.growth_rate), own.interactions
 
     def food_web(self, seed: Seed = None) -> FoodWeb:
         """The web that the signs imply: j eats i where it gains from i, and i does not from j."""
-        return FoodWeb((self.interactions.T > 0) & (self.interactions <= 0))
+        with keys_under("interactions"):
+            matrix, names = as_square(self.interactions)
+        if (rates := by_name(self.growth_rate)) and not (names or rates.is_numbered):
+            names = rates.axes[0] if len(rates.axes[0]) == len(matrix) else None
+        return FoodWeb((matrix.T > 0) & (matrix <= 0), names)

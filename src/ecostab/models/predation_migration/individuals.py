@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ecostab.base.arrays import Floats, Indices
+from ecostab.compiled.interrupts import stop_if_asked
 from ecostab.compiled.jit import hot, kernel
 from ecostab.compiled.sparse import Rows, signed, unsigned
 from ecostab.models.predation_migration.self_organised import (
@@ -123,7 +124,10 @@ def _turns(
             n_left += 1
     born, adults, queued, forfeit = work[BORN], work[ADULTS], work[QUEUED], work[FORFEIT]
 
+    stop_if_asked()
     while n_left:
+        if not n_left & 0xFFFF:
+            stop_if_asked()
         k = _take_any(queue, n_left, rng)
         n_left -= 1
         # The eaten stay in the queue. Individuals are alike, so only their number need be kept.
@@ -190,6 +194,7 @@ def _migrate(
         first, degree = migration.neighbours.start[i], _shares(migration, appeal, i, k, reach)
         for route in range(degree):
             bound[route], order[route] = 0, route
+        stop_if_asked()
         if not degree or not reach[degree - 1]:
             continue
         for _ in range(int(before[i, k])):

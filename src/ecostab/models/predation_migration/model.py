@@ -13,7 +13,8 @@ from pydantic import Field
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import Undefined
-from ecostab.base.settings import Count, Number, Share, SignedPerSpecies
+from ecostab.base.per_species import SignedPerSpecies
+from ecostab.base.settings import Count, Number, Share
 from ecostab.base.variables import Record
 from ecostab.compiled.sparse import rows_of
 from ecostab.models.common.linearised import Linearised

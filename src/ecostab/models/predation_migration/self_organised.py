@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecostab.base.arrays import Floats, Mask
+from ecostab.compiled.interrupts import stop_if_asked
 from ecostab.compiled.jit import hot, kernel
 from ecostab.compiled.sparse import Rows
 
@@ -129,6 +130,7 @@ def mean_field(rules: Rules, start: Floats, capacity: float, n_steps: int, n_par
             path[step, k] = adults[k] = waiting[k] = patch.counts[k] if step else start[k]
             patch.counts[k] = adults[k]
         for parts_left in range(n_parts if step < n_steps else 0, 0, -1):
+            stop_if_asked()
             _batch(rules, patch, adults, waiting, 1 / parts_left, work[4:])
     return path
 

@@ -7,7 +7,8 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError, Undefined
-from ecostab.base.settings import Number, PerPatch, Positive, Share, check_patches
+from ecostab.base.per_species import PerPatch, match_patches
+from ecostab.base.settings import Number, Positive, Share
 from ecostab.base.variables import Record
 from ecostab.models.common.linearised import Linearised
 from ecostab.models.common.model import Model, Simulation
@@ -71,7 +72,7 @@ class BirdPatches(Model):
     @model_validator(mode="after")
     def _suits_the_landscape(self) -> Self:
         keys = [key for key in KEYS if key in type(self).model_fields]
-        check_patches(self, self.landscape.n_patches, keys)
+        match_patches(self, self.landscape.n_patches, self.landscape.names, keys)
         for key in keys:
             if key.endswith(("saturation", "catch")) and not np.all(getattr(self, key)):
                 raise InputError("holds 0. Give values above 0.", key)

@@ -15,7 +15,7 @@ The paper gives no values. The parameters of the aquatic life and of the birds a
 import numpy as np
 
 from ecostab.base.arrays import Floats, Seed
-from ecostab.base.settings import PerPatch
+from ecostab.base.per_species import PerPatch
 from ecostab.base.variables import OK, Record, Variable
 from ecostab.models.common.model import Simulation
 from ecostab.models.wetland.birds import BirdPatches

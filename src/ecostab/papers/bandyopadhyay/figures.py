@@ -246,6 +246,7 @@ def draw_stability(
             by_category(ax, groups, "response", name, KINDS, counted=True)
         ax.set_ylabel(label)
         ax.margins(y=0.1)
+        ax.tick_params(axis="x", labelsize=6.5)
     if (table["return_rate"] > 0).any():
         log_axis(indicators[0], "y")
     figure.supxlabel(_RESPONSE, fontsize="medium")
@@ -257,7 +258,7 @@ def draw_stability(
         f"{span(table['n_runs'])} runs, with 95% confidence intervals. (b-d) Medians and "
         "quartiles, with the number of runs over each. (b) is the final rate at which a push dies "
         "away, neutral directions aside; in chaos, that at which it grows. (c, d) are "
-        " of the equilibria.",
+        "of the equilibria.",
     )
 
 

@@ -8,7 +8,7 @@ from scipy.linalg import schur, solve_continuous_lyapunov
 from scipy.linalg.lapack import dtrsyl
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from ecostab.base.arrays import Floats, square_array
+from ecostab.base.arrays import Floats, beside, square_array
 from ecostab.base.errors import InputError, or_missing
 from ecostab.stability.pseudospectra.distances import distance_to_instability
 from ecostab.stability.spectrum import checked, need_stable, resilience
@@ -56,7 +56,11 @@ def stationary_covariance(matrix: ArrayLike, noise: ArrayLike | None = None) -> 
            [ 10.,   3.]])
     """
     array = checked(matrix)
-    forcing = np.eye(len(array)) if noise is None else square_array(noise, "noise")
+    forcing = (
+        np.eye(len(array))
+        if noise is None
+        else square_array(beside(matrix, noise, "noise"), "noise")
+    )
     if (
         forcing.shape != array.shape
         or not np.allclose(forcing, forcing.T, atol=0)
