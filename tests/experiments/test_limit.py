@@ -210,3 +210,9 @@ def test_tuesday_lake_ends_at_an_equilibrium(shared):
     far = simulate(web, model, t_end=1e9, seed=1)["final_abundance"]
     assert end["attractor"] == "equilibrium" and end["return_rate"] > 0
     assert_allclose(end["limit_abundance"], far, rtol=1e-3)
+
+
+def test_so_does_the_weddell_sea_with_its_many_twins(shared):
+    web, model = ecostab.read_web(shared / "data/webs/weddell_sea.csv"), Bioenergetic()
+    end = stability_of(web, model, simulate(web, model, seed=1))
+    assert end["attractor"] == "equilibrium" and end["n_neutral"] > 1 and end["return_rate"] > 0

@@ -38,7 +38,7 @@ class Settings(BaseModel):
         default = type(self).model_fields[key].default
         return default if isinstance(default, float) else None
 
-    def model_dump_json(self, **options: Any) -> str:  # type: ignore[override]
+    def model_dump_json(self, **options: Any) -> str:
         try:
             return super().model_dump_json(**options)
         except ValueError as error:  # which is what pydantic makes of Ctrl-C

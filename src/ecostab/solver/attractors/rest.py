@@ -15,6 +15,7 @@ _STRETCH = 8  # each leg, over all the time before it
 _AT_REST = 1e-12  # growth, as a share of the strongest interaction
 _FADING = 0.1  # the least power of time at which a decline counts as endless
 _NUDGE = 0.02
+_SLOWEST_SWING = 1e-6  # rounding turns the neutral modes of twins into slower ones
 _SMALL, _AFTER_A_NUDGE = 1e-2, 1e-5  # growth, likewise
 
 
@@ -92,5 +93,6 @@ def _calm(path: Path, growth: Floats, jacobian: Floats) -> Floats | None:
             break
         growth, jacobian = path.dynamics.tangent(middle := middle + move)
     modes = np.linalg.eigvals(jacobian)
-    is_dying = modes.real[modes.imag != 0].max(initial=-np.inf) < -NEGLIGIBLE * scale
+    swings = modes[np.abs(modes.imag) > _SLOWEST_SWING * scale]
+    is_dying = swings.real.max(initial=-np.inf) < -NEGLIGIBLE * scale
     return middle if is_dying else None
