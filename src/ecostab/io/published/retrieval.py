@@ -2,7 +2,6 @@
 
 import csv
 import hashlib
-import logging
 import os
 from functools import cache
 from pathlib import Path
@@ -10,12 +9,9 @@ from typing import NamedTuple
 
 from ecostab.base.errors import InputError
 from ecostab.base.files import PROJECT
+from ecostab.io.published.download import Unavailable, download
 
 HOST = "https://raw.githubusercontent.com"
-
-
-class Unavailable(Exception):
-    """A file cannot be had at present. That is no error: the run does all that it can without."""
 
 
 class Source(NamedTuple):
@@ -72,23 +68,4 @@ class Supply(NamedTuple):
             raise Unavailable(f"not in the mirror {self.mirror}")
         if self.offline:
             raise Unavailable("downloads are turned off")
-        return self._download(source)
-
-    def _download(self, source: Source) -> Path:
-        import pooch
-
-        pooch.get_logger().setLevel(logging.WARNING)
-        address = source.address(self.host)
-        downloader = pooch.HTTPDownloader(timeout=20)
-        try:
-            return Path(
-                pooch.retrieve(address, source.sha256, source.file, self.folder, None, downloader)
-            )
-        except OSError as error:  # as are all the errors of `requests`
-            raise Unavailable(f"the download failed ({type(error).__name__})") from None
-        except ValueError:
-            raise InputError(
-                "sent a file with the wrong checksum, which was not kept. "
-                "Try again, or set ECOSTAB_MIRROR to a folder with a true copy.",
-                address,
-            ) from None
+        return download(source.address(self.host), source.sha256, Path(self.folder, source.file))
