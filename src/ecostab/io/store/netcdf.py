@@ -21,7 +21,8 @@ from ecostab.io.store.ragged import RAGGED, span_of, unpack
 
 FORMAT_VERSION = 1
 
-_STAMP = {"Conventions": "CF-1.8", "format_version": FORMAT_VERSION}
+# No `Conventions`: the ragged layout is CF's, but units such as "model time" are not.
+_STAMP = {"format_version": FORMAT_VERSION}
 _RUNS_AT_ONCE = 250
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "snakemake")
 
