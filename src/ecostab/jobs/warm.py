@@ -9,6 +9,7 @@ import atexit
 import gc
 import json
 import os
+import random
 import runpy
 import select
 import shutil
@@ -120,6 +121,7 @@ def _run_job(line: socket.socket) -> NoReturn:
         os.chdir(folder)
         os.environ.clear()
         os.environ.update(environment)
+        _reseed()
         line.sendall(b".")
         threading.Thread(target=_end_with_caller, args=[line], daemon=True).start()
         runpy.run_path(sys.argv[0], run_name="__main__")
@@ -134,6 +136,13 @@ def _run_job(line: socket.socket) -> NoReturn:
             sys.stderr.flush()
             line.sendall(bytes([code]))
         os._exit(code)
+
+
+def _reseed() -> None:
+    """Or every fork would make the same draws from the global streams, as no new process does."""
+    random.seed()
+    if numpy_random := sys.modules.get("numpy.random"):
+        numpy_random.seed()
 
 
 def _end_with_caller(line: socket.socket) -> None:
