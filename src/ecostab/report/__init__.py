@@ -86,7 +86,7 @@ def _experiment(name: str, folder: str, figures: list[str], notes: list[str]) ->
     return {
         "name": name,
         "notes": notes,
-        "n_runs": int(cells[["n_ok", "n_failed"]].sum(axis=None)),
+        "n_runs": int(cells[["n_ok", "n_failed"]].to_numpy().sum()),
         "n_cells": len(cells),
         "webs": {web.removeprefix("niche like ") for web in cells["web"]},
         "figures": [_figure(Path(folder, figure)) for figure in figures],

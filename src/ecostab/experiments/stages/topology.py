@@ -84,6 +84,7 @@ def _by_patch(persistent: Record, settings: Topology) -> Record:
     web, counts = stored_web(persistent), persistent["patch_abundance"].T
     counts = counts[~np.isnan(counts).any(axis=1)]  # shorter landscapes are padded
     kinds, kind = np.unique(counts > 0, axis=0, return_inverse=True)
+    kind = kind.ravel()  # NumPy 2.0.0 gives a column
     found = [measure(web.subweb(present), settings.descriptors) for present in kinds]
     return {"patch_topology_missing": [reasons_text(found[k][1]) for k in kind]} | {
         f"patch_{name}": [found[k][0][name] for k in kind] for name in settings.descriptors
