@@ -31,12 +31,14 @@ include: "workflow/rules/targets.smk"
 
 if internals.is_main(workflow):
     with one_message():
+        take_over_from_the_dead(outputs_of(plan.steps))
         for step in plan.steps:
             step.set_trigger()
 
 
 onstart:
     internals.stop_polling(workflow)
+    internals.prefer_greedy(workflow)
     with one_message():
         plan.remember_cuts()
     if plan.config.warm_start and internals.may_start_warm(workflow):

@@ -13,9 +13,11 @@ if SOURCE.is_dir():
 # HDF5's locks fail on many network file systems. No file here is changed once it has its name.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
+from ecostab.jobs.interpreter import name_for_the_shell
 from ecostab.jobs.warm import collect_seldom, start_server
 
 collect_seldom()
+name_for_the_shell()
 
 from ecostab import InputError
 from ecostab.base.files import PACKAGE
@@ -44,7 +46,6 @@ if internals.is_main(workflow):
     with one_message():
         for file in internals.config_files(workflow):
             read_config(file)  # for the faults that Snakemake's own reader lets pass
-        take_over_from_the_dead()
 
 with one_message(internals.config_files(workflow)):
     plan = Plan(load_config(config))

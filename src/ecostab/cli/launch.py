@@ -1,11 +1,13 @@
 """Running the packaged workflow."""
 
+import os
 import re
+import signal
 import subprocess
 import sys
 from collections import deque
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
@@ -13,7 +15,7 @@ import yaml
 
 from ecostab.base.files import PROJECT, whole_file
 from ecostab.io.users.config_files import read_config
-from ecostab.jobs.snakemake_internals import said_in
+from ecostab.jobs.snakemake_internals import chooses_scheduler, said_in
 
 CONFIG = "ecostab.yaml"
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
@@ -28,6 +30,8 @@ def launch(arguments: list[str], folder: Path = Path(), with_bar: bool = False) 
     command += ["--snakefile", str(PROJECT / "Snakefile")]
     if not any(re.fullmatch(r"--cores|--jobs|--profile|--executor|-e|-[cj]\w*", f) for f in flags):
         command += ["--cores", "all"]
+    if not (chooses_scheduler(flags) or _has_profile(flags, folder)):
+        command += ["--scheduler", "greedy"]  # as the Snakefile does, but by public means
     is_plain = all(flag.rstrip("0123456789") in _QUIET_FLAGS for flag in flags)
     follow = with_bar or (is_plain and sys.stderr.isatty())
     pipe = subprocess.PIPE if follow else None
@@ -40,7 +44,8 @@ def launch(arguments: list[str], folder: Path = Path(), with_bar: bool = False) 
         errors="replace",
     ) as snakemake:
         said: list[str] = []
-        with suppress(KeyboardInterrupt):  # Snakemake has it too, and tidies up
+        # Snakemake has Ctrl-C too, and tidies up.
+        with _passing_on_sigterm(snakemake), suppress(KeyboardInterrupt):
             said = _followed(snakemake.stdout) if snakemake.stdout else []
             snakemake.wait()
         code = snakemake.wait()
@@ -48,6 +53,29 @@ def launch(arguments: list[str], folder: Path = Path(), with_bar: bool = False) 
     elsewhere = ("Results are in", "Read ") if folder != Path() else ()
     sys.stderr.writelines(line for line in _closing(said, code) if not line.startswith(elsewhere))
     return code
+
+
+def _has_profile(flags: list[str], folder: Path) -> bool:
+    """A profile may choose the scheduler, and a flag of ours would overrule it."""
+    return (
+        any(flag.startswith(("--prof", "--workflow-prof")) for flag in flags)
+        or "SNAKEMAKE_PROFILE" in os.environ
+        or any((folder / name).exists() for name in ("profiles/default", "default"))
+    )
+
+
+@contextmanager
+def _passing_on_sigterm(snakemake: "subprocess.Popen[str]") -> Iterator[None]:
+    """Or `kill` would end this process alone, and Snakemake would go on unseen."""
+    try:
+        before = signal.signal(signal.SIGTERM, lambda *_: snakemake.terminate())
+    except ValueError:  # only the main thread has signals
+        before = None
+    try:
+        yield
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGTERM, before)
 
 
 def _completed(arguments: list[str], folder: Path) -> list[str]:

@@ -4,9 +4,14 @@ A fallback changes no result. ECOSTAB_PLAIN=1 takes them all, and each is taken 
 release of Snakemake lacks what it leans on. `workflow` is the Snakefile's object of that name.
 """
 
+import io
+import os
 import re
 import shutil
 import sys
+from base64 import urlsafe_b64encode
+from collections.abc import Collection, Iterable
+from contextlib import redirect_stderr, suppress
 from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -54,10 +59,59 @@ def stop_polling(workflow: Any) -> None:
         workflow.scheduler.job_rate_limiter = None
 
 
-def forget_killed_runs() -> None:
-    """Remove their locks and marks. Without this, Snakemake asks for `--unlock` after a kill."""
-    for name in () if PLAIN else ("locks", "incomplete"):
-        shutil.rmtree(Path(".snakemake", name), ignore_errors=True)
+def prefer_greedy(workflow: Any) -> None:
+    """Schedule greedily, unless the command line or a profile has made a choice.
+
+    Snakemake's default runs an x86 solver, which not every Mac can start. A workflow profile is the
+    public way to change a default, but it would overrule the user's own profile. The fallback
+    leaves the scheduler, which `--scheduler greedy` then sets.
+    """
+    greedy = _private(workflow, "scheduler.job_selector_greedy", None)
+    if greedy and _private(workflow, "scheduler._job_selector", None) and _left_to_default():
+        workflow.scheduler._job_selector = greedy
+        with suppress(AttributeError):  # a cluster's jobs are started with this
+            workflow.scheduling_settings.scheduler = "greedy"
+
+
+def _left_to_default() -> bool:
+    """The settings do not tell a default from a choice, so the arguments are read again."""
+    try:
+        with redirect_stderr(io.StringIO()):  # it would name the profiles a second time
+            parser, _ = sys.modules["snakemake.cli"].parse_args(sys.argv[1:])
+        sources = parser.get_source_to_settings_dict()
+    except (KeyError, AttributeError, TypeError, ValueError, SystemExit):
+        return False
+    in_profiles = [key for name in sources if name.startswith("config") for key in sources[name]]
+    return not chooses_scheduler([*sys.argv, *(f"--{key}" for key in in_profiles)])
+
+
+def chooses_scheduler(arguments: Iterable[str]) -> bool:
+    """To name a solver is to choose the scheduler that uses it.
+
+    >>> chooses_scheduler(["--scheduler=ilp"]), chooses_scheduler(["--scheduler-subsample", "9"])
+    (True, False)
+    """
+    return any(re.match(r"--scheduler($|=|-ilp|-solver)", each) for each in arguments)
+
+
+def forget_locks() -> None:
+    """Without this, Snakemake asks for `--unlock` after a kill."""
+    if not PLAIN:
+        shutil.rmtree(".snakemake/locks", ignore_errors=True)
+
+
+def forget_unfinished(outputs: Collection[str]) -> None:
+    """Without this, Snakemake asks for `--rerun-incomplete` after a job has been interrupted.
+
+    It keeps a file for each output under way, named by the path in base 64. A long name is cut into
+    folders that start with @. Those of any other workflow in this folder are left.
+    """
+    folder = Path(".snakemake/incomplete")
+    records = [] if PLAIN else [path for path in folder.rglob("*") if path.is_file()]
+    ours = {urlsafe_b64encode(os.fsencode(path)).decode() for path in outputs} if records else ()
+    for record in records:
+        if "".join(part.lstrip("@") for part in record.relative_to(folder).parts) in ours:
+            record.unlink(missing_ok=True)
 
 
 class Said(NamedTuple):

@@ -11,6 +11,7 @@ cluster-generic-cancel-cmd: qdel
 # Snakemake sees a job end by a file that the job leaves. To notice one that the scheduler has killed,
 # give a script that takes a job's id and prints running, success or failed:
 # cluster-generic-status-cmd: ./status.sh
+scheduler: greedy
 jobs: 200
 cores: 1 # so that the stages of a chunk run one after another
 local-cores: 2

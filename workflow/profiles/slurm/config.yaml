@@ -1,6 +1,7 @@
 # ecostab run --profile slurm
 # Each rule derives its memory and runtime from the size of its work, and doubles them on a retry.
 executor: slurm
+scheduler: greedy
 jobs: 200
 cores: 1 # so that the stages of a chunk run one after another
 local-cores: 2
