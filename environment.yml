@@ -25,5 +25,5 @@ dependencies:
   - scipy>=1.14
   - seaborn>=0.13
   - snakemake>=9.0
-  - typer>=0.15
+  - typer>=0.18
   - xarray>=2025.1
