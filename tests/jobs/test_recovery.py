@@ -27,7 +27,8 @@ sys.stdin.read()
 """
 RENAMED = "socket.gethostname = lambda: 'other.example'"
 # Its locks do not show here, as on some network file systems.
-ELSEWHERE = f"{RENAMED}; marks._kernel = lambda: 'another'; fcntl.flock = lambda *_: None"
+NAMESAKE = "marks._kernel = lambda: 'another'; fcntl.flock = lambda *_: None"
+ELSEWHERE = f"{RENAMED}; {NAMESAKE}"
 NO_LOCKS = "fcntl.flock = no_locks"
 IMPATIENT = "marks.SILENCE = 0.3"
 
@@ -63,8 +64,15 @@ def marks_in(folder):
 
 @pytest.mark.parametrize(
     ("first", "second"),
-    [("", ""), (RENAMED, ""), (ELSEWHERE, ""), (NO_LOCKS, NO_LOCKS), (NO_LOCKS, "")],
-    ids=["here", "renamed", "elsewhere", "no locks", "no locks for one"],
+    [
+        ("", ""),
+        (RENAMED, ""),
+        (ELSEWHERE, ""),
+        (NAMESAKE, ""),
+        (NO_LOCKS, NO_LOCKS),
+        (NO_LOCKS, ""),
+    ],
+    ids=["here", "renamed", "elsewhere", "namesake", "no locks", "no locks for one"],
 )
 def test_a_live_runs_lock_is_kept_and_a_dead_ones_is_cleared(tmp_path, first, second):
     with run(tmp_path, first) as earlier:

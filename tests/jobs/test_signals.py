@@ -1,6 +1,7 @@
 """However and whenever a run is stopped, the same command finishes it."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,14 +11,45 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from ecostab.experiments.config import load_config
-from tests.jobs.driver import MINE, NOTHING, RUNS, assert_same_values, command, mine, snakemake
+from tests.jobs.driver import (
+    MINE,
+    NOTHING,
+    RUNS,
+    assert_same_values,
+    command,
+    mine,
+    snakemake,
+    written_at,
+)
 from tests.support import ROOT
 
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(os.name != "posix", reason="signals are POSIX's"),
 ]
-KINDS = {script.stem for script in (ROOT / "workflow/scripts").glob("*.py")}
+# A start takes seconds, so each signal meets several kinds of job. With these files gone, all of
+# the first wave can run at once, and each later wave follows from the one before.
+CHUNKS = "experiments/mine/chunks"
+GONE = [
+    "empirical.nc",
+    f"{CHUNKS}/0/webs.nc",
+    f"{CHUNKS}/1/runs.nc",
+    f"{CHUNKS}/2/persistent.nc",
+    f"{CHUNKS}/2/stability.nc",
+]
+WAVES = [
+    {
+        "retrieve_data",
+        "generate_webs",
+        "simulate_runs",
+        "extract_persistent_webs",
+        "measure_stability",
+    },
+    {"measure_topology", "collect_runs"},
+    {"analyse_paper", "draw_experiment"},
+    {"draw_paper", "gather_claims"},
+    {"write_report"},
+]
 # Python runs this as it starts. The first job of each kind then stands still, with one file
 # written and the next half made, until the test lets it go. So no signal depends on luck.
 HOLD = """
@@ -38,21 +70,31 @@ sys.addaudithook(hold)
 def every_kind_of_job():
     paper = dict.fromkeys(load_config({}).papers["de_santana"])
     paper["arctic"] = {"skip": ["topology", "stability"], "replicates": 1}
-    return {"experiments": {"mine": MINE | {"chunk_size": 6}}, "papers": {"de_santana": paper}}
+    return {"experiments": {"mine": MINE | {"chunk_size": 2}}, "papers": {"de_santana": paper}}
 
 
 def held(folder):
     return {path.name for path in folder.glob("held/*")}
 
 
+def wait_for(condition, run, folder):
+    give_up_at = time.monotonic() + 600  # rather than hang
+    while not condition():
+        assert run.poll() is None and time.monotonic() < give_up_at, said_in(folder)
+        time.sleep(0.02)
+
+
+def said_in(folder):
+    return (folder / "said.txt").read_text()
+
+
 @contextmanager
-def run_until_held(folder, arguments):
-    """Or until it ends. The run has a process group of its own, as at a terminal."""
+def run_until_held(folder, arguments, kinds):
+    """The run has a process group of its own, as at a terminal."""
     for name in ("held", "hook"):
         (folder / name).mkdir(exist_ok=True)
     (folder / "hook/sitecustomize.py").write_text(HOLD)
     path = os.pathsep.join([str(folder / "hook"), str(ROOT / "src")])
-    before = held(folder)
     with (folder / "said.txt").open("w") as said:
         run = subprocess.Popen(
             arguments,
@@ -65,8 +107,7 @@ def run_until_held(folder, arguments):
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
     try:
-        while run.poll() is None and held(folder) == before:
-            time.sleep(0.02)
+        wait_for(lambda: kinds <= held(folder), run, folder)
         yield run
     finally:
         with suppress(ProcessLookupError, PermissionError):
@@ -86,16 +127,22 @@ def files_of(folder):
     return {file for file in files if "logs" not in file.parts}
 
 
+def test_the_waves_have_every_kind_of_job():
+    assert set().union(*WAVES) == {path.stem for path in (ROOT / "workflow/scripts").glob("*.py")}
+
+
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
-def test_a_signal_during_each_kind_of_job_costs_only_that_job(tmp_path, undisturbed, name):
-    for _ in range(len(KINDS) + 1):
-        with run_until_held(tmp_path, command(tmp_path, every_kind_of_job())) as run:
-            if run.returncode is not None:
-                break
+def test_after_a_signal_during_each_kind_of_job_the_run_goes_on(tmp_path, undisturbed, name):
+    shutil.copytree(undisturbed, tmp_path, dirs_exist_ok=True)
+    for file in GONE:
+        (tmp_path / "results" / file).unlink()
+    kept = written_at(tmp_path, "mine/chunks/2/runs.nc")
+    for wave in WAVES:
+        with run_until_held(tmp_path, command(tmp_path, every_kind_of_job(), cores=5), wave) as run:
             os.killpg(run.pid, getattr(signal, name))
-            assert run.wait(timeout=120) != 0
-    assert run.returncode == 0, (tmp_path / "said.txt").read_text()
-    assert held(tmp_path) == KINDS
+            assert run.wait(timeout=600) != 0
+    snakemake(tmp_path, every_kind_of_job())
+    assert kept and written_at(tmp_path, "mine/chunks/2/runs.nc") == kept
     assert files_of(tmp_path) == files_of(undisturbed)
     assert_same_values(tmp_path, undisturbed)
     for file in files_of(undisturbed):
@@ -106,12 +153,12 @@ def test_a_signal_during_each_kind_of_job_costs_only_that_job(tmp_path, undistur
 
 def test_a_second_run_is_kept_out_and_sigterm_to_the_command_reaches_snakemake(tmp_path):
     command(tmp_path, mine())
-    with run_until_held(tmp_path, [sys.executable, "-m", "ecostab", "run", RUNS, "my.yaml"]) as run:
+    ecostab = [sys.executable, "-m", "ecostab", "run", RUNS, "my.yaml"]
+    with run_until_held(tmp_path, ecostab, {"generate_webs"}) as run:
         assert "Directory cannot be locked" in snakemake(tmp_path, mine(), RUNS, code=1)
         run.terminate()
-        while run.poll() is None and "Will exit" not in (tmp_path / "said.txt").read_text():
-            time.sleep(0.02)
+        wait_for(lambda: "Will exit" in said_in(tmp_path), run, tmp_path)
         (tmp_path / "go").touch()
-        assert run.wait(timeout=120) == 1
+        assert run.wait(timeout=600) == 1
         assert not list(tmp_path.glob(".snakemake/locks/*"))
     assert not (tmp_path / RUNS).exists()

@@ -57,7 +57,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     job, began = Job(snakemake), time.perf_counter()
     try:
         stamp_file(job.output).unlink(missing_ok=True)
-        for path in job.output:
+        for path in [*job.output, stamp_file(job.output)]:
             remove_scratch(path)
         yield job
         leave_stamp(job.output, job.stamp)

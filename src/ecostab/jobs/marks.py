@@ -32,7 +32,7 @@ def leave_mark() -> Path:
         _lock(handle)
         os.write(handle, _kernel().encode())
     except OSError:
-        os.write(handle, b"no locks")
+        os.write(handle, b"no locks")  # which is no kernel's, so that others watch for its touches
     unseen.rename(own)
     has_ended = threading.Event()
     threading.Thread(target=_beat, args=[own, has_ended], daemon=True).start()
@@ -42,7 +42,8 @@ def leave_mark() -> Path:
 
 
 def others(own: Path) -> set[Path]:
-    return set(own.parent.iterdir()) - {own}
+    """Hidden files are the Finder's, or a network file system's."""
+    return set(own.parent.glob("[!.]*")) - {own}
 
 
 def is_alive(mark: Path, own: Path) -> bool:
@@ -50,8 +51,8 @@ def is_alive(mark: Path, own: Path) -> bool:
     try:
         with mark.open("r+") as file:
             kernel = file.read()
-            # A machine can change its name, and each container on it has another.
-            is_here = kernel == _kernel() or mark.stem == socket.gethostname()
+            # A machine can change its name, or share it. Earlier releases left only that.
+            is_here = kernel == _kernel() if kernel else mark.stem == socket.gethostname()
             try:
                 _lock(file.fileno())
             except BlockingIOError:
@@ -62,7 +63,7 @@ def is_alive(mark: Path, own: Path) -> bool:
         return False
     except PermissionError:  # it is another user's
         return _is_touched(mark, own)
-    return (not is_here or kernel == "no locks") and _is_touched(mark, own)
+    return not is_here and _is_touched(mark, own)
 
 
 def _is_touched(mark: Path, own: Path) -> bool:
