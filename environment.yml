@@ -15,7 +15,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pillow>=10.0
-  - pandas>=2.2
+  - pandas>=2.2.3
   - platformdirs>=4.0
   - pooch>=1.8
   - pydantic>=2.9

@@ -103,7 +103,8 @@ class Tally:
     def measures(self) -> pd.DataFrame:
         """A row for each cell and measure. `n` counts the runs that have a finite value."""
         parts = {"n": self._n, "mean": self._mean, "sd": (self._squares / (self._n - 1)) ** 0.5}
-        table = pd.DataFrame({name: part.stack() for name, part in parts.items()})
+        # By default pandas 2 drops what is missing, and the rows then come out in another order.
+        table = pd.DataFrame({name: part.stack(future_stack=True) for name, part in parts.items()})
         table = table.rename_axis(["cell", "measure"]).query("n > 0").reset_index()
         table["sd"] = table["sd"].where(table["n"] > 1)
         margin = student_margin(table["n"], table["sd"])
