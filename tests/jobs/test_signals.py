@@ -155,7 +155,9 @@ def test_a_second_run_is_kept_out_and_sigterm_to_the_command_reaches_snakemake(t
     command(tmp_path, mine())
     ecostab = [sys.executable, "-m", "ecostab", "run", RUNS, "my.yaml"]
     with run_until_held(tmp_path, ecostab, {"generate_webs"}) as run:
-        assert "Directory cannot be locked" in snakemake(tmp_path, mine(), RUNS, code=1)
+        # Without the flag it stops sooner, at the files that are under way.
+        second = snakemake(tmp_path, mine(), RUNS, "--rerun-incomplete", code=1)
+        assert "Directory cannot be locked" in second
         run.terminate()
         wait_for(lambda: "Will exit" in said_in(tmp_path), run, tmp_path)
         (tmp_path / "go").touch()
