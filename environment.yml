@@ -15,7 +15,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pillow>=10.0
-  - pandas>=2.2
+  - pandas>=2.2.3
   - platformdirs>=4.0
   - pooch>=1.8
   - pydantic>=2.9
@@ -25,5 +25,5 @@ dependencies:
   - scipy>=1.14
   - seaborn>=0.13
   - snakemake>=9.0
-  - typer>=0.15
+  - typer>=0.18
   - xarray>=2025.1
