@@ -13,6 +13,7 @@ dependencies:
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
+  - odfpy>=1.4.1
   - openpyxl>=3.1
   - pillow>=10.0
   - pandas>=2.2
@@ -27,3 +28,4 @@ dependencies:
   - snakemake>=9.0
   - typer>=0.15
   - xarray>=2025.1
+  - xlrd>=2.0.2
