@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 File = Annotated[
     Path,
     typer.Argument(
-        help="An edge list or matrix (CSV, TSV, text or xlsx); Pajek, GraphML, GML or SCOR; or a "
-        "cheddar folder."
+        help="An edge list or matrix (text, a workbook, or a file of R, MATLAB or NumPy); Pajek, "
+        "GraphML, GML, GEXF or SCOR; or a cheddar folder."
     ),
 ]
 
@@ -30,13 +30,15 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
         "resource-first or consumer-first: what the rows, or the first column, are. By default the "
         "headers decide, or else resources come first.",
     ),
-    "sheet": (str, "The sheet of a workbook that has several."),
+    "sheet": (str, "The sheet of a workbook, or the object of an R or MATLAB file."),
     "columns": (str, "A list's two columns, as A:B or name,name."),
     "layout": (str, "edges or matrix, where it could be either."),
     "header": (bool, "Whether a list begins with a header."),
     "labels": (str, "Match rows and columns by name or position."),
     "drop": (list[str], "A node that is no species; repeat for more."),
     "encoding": (str, "Such as cp1250, if names look wrong."),
+    "where": (list[str], "Keep a list's rows with column=value; repeat for more."),
+    "minus_one": (str, "What -1 means in a matrix: link or none."),
 }
 
 
@@ -71,9 +73,13 @@ def with_flags(message: str) -> str:
     'Choose one with --sheet.'
     """
     keys = "|".join(_OPTIONS)
-    message = re.sub(f"set `({keys})` to", r"give --\1", message)
-    message = re.sub(f"`({keys})`(?: set to)?", r"--\1", message)
+    message = re.sub(f"set `({keys})` to", lambda key: f"give {_flag(key[1])}", message)
+    message = re.sub(f"`({keys})`(?: set to)?", lambda key: _flag(key[1]), message)
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", "?", message)
+
+
+def _flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
 
 
 def _read(file: Path, given: dict[str, Any]) -> "Reading":
@@ -83,7 +89,7 @@ def _read(file: Path, given: dict[str, Any]) -> "Reading":
     try:
         options = ReadingOptions(**{key: v for key, v in given.items() if v is not None})
     except InputError as error:
-        raise InputError(error.problem, f"--{error.key.partition('.')[0]}") from None
+        raise InputError(error.problem, _flag(error.key.partition(".")[0])) from None
     with working("Reading"):
         reading = reading_of(file, options)
     return reading._replace(notes=list(map(with_flags, reading.notes)))

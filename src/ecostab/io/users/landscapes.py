@@ -6,10 +6,11 @@ from typing import Any
 
 from ecostab.base.errors import InputError, suggest
 from ecostab.base.files import PathLike
+from ecostab.io.users.tables.sources import named_table, read_cells
 from ecostab.io.users.tables.spreadsheet import has_sheets
-from ecostab.io.users.tables.table import Table, named_table, read_cells
+from ecostab.io.users.tables.table import Table
 from ecostab.io.users.text import decode, read_bytes
-from ecostab.io.users.webs.graph_files import parse_pajek
+from ecostab.io.users.webs.pajek import parse_pajek
 from ecostab.webs.landscape import Landscape
 
 Link = tuple[int, int, float]

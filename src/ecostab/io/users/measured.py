@@ -1,6 +1,5 @@
 """Readers of a user's field table and community matrix."""
 
-import re
 import warnings
 
 import numpy as np
@@ -8,7 +7,12 @@ import numpy as np
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import InputError, suggest
 from ecostab.base.files import PathLike
-from ecostab.io.users.tables.table import Row, Table, named_table, read_cells, without_notes
+from ecostab.io.users.tables.frames import Frame, find_frame, label_key, numbers_of
+from ecostab.io.users.tables.margins import without_margins
+from ecostab.io.users.tables.sources import named_table, read_cells
+from ecostab.io.users.tables.table import Row, Table
+from ecostab.io.users.text import log_notes
+from ecostab.io.users.webs.lists.link_rows import link_records
 from ecostab.webs.field_table import TRAITS, FieldTable
 
 _KINDS = ("consumer", "detritus", "basal")
@@ -32,7 +36,7 @@ def read_field_table(folder: PathLike) -> FieldTable:
         )
         for trait in TRAITS
     }
-    preference = _preferences(named_table(folder, "links"), names)
+    preference = _preferences(links := named_table(folder, "links"), names)
     for (row, _), name, kind, feeds in zip(
         records, names, kinds, preference.sum(axis=0) > 0, strict=True
     ):
@@ -60,6 +64,7 @@ def read_field_table(folder: PathLike) -> FieldTable:
         _ = table.fluxes
     except InputError as error:
         raise InputError(str(error), str(folder)) from None
+    log_notes(f"{each.path}: {note}" for each in (groups, links) for note in each.notes)
     if not kept.all():
         left_out = ", ".join(np.array(names)[~kept])
         message = f"Left out of {folder}, having no biomass or being uneaten detritus: {left_out}."
@@ -89,7 +94,7 @@ def _names_and_kinds(
 def _preferences(links: Table, names: list[str]) -> Floats:
     position = {name.casefold(): i for i, name in enumerate(names)}
     preference = np.full((len(names), len(names)), np.nan)
-    for row, cells in links.records(["resource", "consumer"], ["preference"]):
+    for row, cells in link_records(links, ["preference"], {}):
         for name in (cells["resource"], cells["consumer"]):
             if name.casefold() not in position:
                 raise links.error(row, f"{name!r} is not in groups.csv. {suggest(name, names)}")
@@ -104,39 +109,59 @@ def _preferences(links: Table, names: list[str]) -> Floats:
 def read_matrix(path: PathLike, sheet: str | None = None) -> tuple[Floats, list[str] | None]:
     """A square matrix, and its groups' names if it has a header row or a column of labels."""
     table = read_cells(path, sheet)
-    rows = without_notes(table.rows)
-    first = rows[0].cells
-    has_header = not first[0] or all(table.parse(cell) is None for cell in first)
-    header, body = (rows[0].cells, rows[1:]) if has_header else (None, rows)
-    has_labels = bool(body) and (
-        table.parse(body[-1].cells[0]) is None or bool(header and len(body[-1].cells) > len(body))
-    )
-    values = []
-    for row in body:
-        cells = row.cells[has_labels:]
-        if len(cells) != len(body):
-            problem = f"has {len(cells)} values, but there are {len(body)} rows."
+    if not (frame := find_frame(table)) or not frame.body:
+        raise InputError("has no numbers. Give a square matrix.", str(path))
+    frame = _as_square(table, frame)
+    frame.name_the_rest(table)
+    frame = without_margins(table, frame).frame
+    size, values = len(frame.body), []
+    labels, columns = frame.labels() if frame.n_labels else None, frame.header
+    if labels and columns and len(columns) > size and set(labels) < set(columns):
+        extra = next(name for name in columns if name not in labels)
+        problem = f"has a column {extra!r}, but no such row."
+        raise InputError(f"{problem} Add the row, or remove the column.", str(path))
+    for row in frame.body:
+        cells = row.cells[frame.n_labels :]
+        if len(cells) != size or frame.width != size:
+            count = len(cells) if len(cells) != size else frame.width
+            problem = f"has {count} values, but there are {size} rows."
             raise table.error(row, f"{problem} Give a square matrix, with 0 for no effect.")
         values.append([table.number(row, cell, "an entry") for cell in cells])
-    if not values:
-        raise InputError("has no numbers. Give a square matrix.", str(path))
-    columns = header[-len(body) :] if header else None
-    labels = [row.cells[0] for row in body] if has_labels and body[0].cells[0] else None
-    order = _column_order(labels, columns, str(path)) if labels and columns else slice(None)
+    labels = labels if labels and labels[0] else None
+    order = _column_order(labels, columns, table) if labels and columns else slice(None)
+    if labels and columns and numbers_of(labels) and not numbers_of(columns):
+        labels = columns
+    log_notes(table.notes)
     return np.array(values)[:, order], labels or columns
 
 
-def _column_order(labels: list[str], columns: list[str], path: str) -> list[int] | slice:
+def _as_square(table: Table, frame: Frame) -> Frame:
+    """A row of numbers is no header if the matrix needs it to be square."""
+    rows = [row for row in table.rows if frame.top <= row.line <= frame.body[-1].line]
+    is_numeric = frame.top and all(table.parse(cell) is not None for cell in rows[0].cells)
+    has_ids = frame.n_labels and sorted(frame.labels()) == sorted(frame.header or [])
+    if is_numeric and not has_ids and all(len(row.cells) == len(rows) for row in rows):
+        return Frame(None, "", rows, 0, len(rows))
+    return frame
+
+
+def _column_order(labels: list[str], columns: list[str], table: Table) -> list[int] | slice:
     """The columns in the rows' order. Names are matched without their case and punctuation."""
-    rows, headers = (
-        [re.sub(r"[\W_]", "", n.casefold()) for n in names] for names in (labels, columns)
-    )
-    if rows == headers or not set(rows) & set(headers):  # or the columns are only numbered
+    rows, headers = ([label_key(n).replace(" ", "") for n in names] for names in (labels, columns))
+    if rows == headers:
+        return slice(None)
+    if not set(rows) & set(headers):
+        numbers = numbers_of(columns) or numbers_of(labels)
+        if numbers and numbers != sorted(numbers):
+            problem = "has rows or columns that are only numbered, and out of order."
+            raise InputError(f"{problem} Give rows and columns the same names.", table.path)
+        if not numbers:
+            table.notes.append("Rows and columns share no name, and were matched by position.")
         return slice(None)
     for label, row in zip(labels, rows, strict=True):
         if headers.count(row) != 1 or rows.count(row) != 1:
             problem = f"{label!r} names a row, but no column of its own."
-            raise InputError(f"{problem} Give rows and columns the same names.", path)
+            raise InputError(f"{problem} Give rows and columns the same names.", table.path)
     return [headers.index(row) for row in rows]
 
 

@@ -1,15 +1,30 @@
 """The limits on what is read, and the one place where a user's bytes become text."""
 
+import bz2
 import codecs
+import gzip
+import io
+import logging
+import lzma
 import re
 import unicodedata
+import zlib
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from ecostab.base.errors import InputError
 from ecostab.base.formulas import unguarded
 
 MAX_SPECIES = 5000
 MAX_BYTES = 100_000_000
+MAX_CELLS = 30_000_000
+
+_PACKED: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -25,7 +40,38 @@ def check_species(count: int, path: str) -> None:
         raise InputError(f"{problem} Check that it is a web, or give a part of it.", path)
 
 
+def check_cells(count: int, path: str) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"is over the limit of {MAX_CELLS:,} cells. Is it a web?", path)
+
+
+def check_unpacked(n_bytes: int, path: str) -> None:
+    if n_bytes > MAX_BYTES:
+        problem = f"unpacks to over the limit of {MAX_BYTES // 10**6} MB."
+        raise InputError(f"{problem} Save the part that you need by itself.", path)
+
+
 def read_bytes(path: Path) -> bytes:
+    """A file's content, unpacked if it is gzip, bzip2 or xz."""
+    raw = _stored_bytes(path)
+    if not (
+        opener := next((each for start, each in _PACKED.items() if re.match(start, raw)), None)
+    ):
+        return raw
+    try:
+        with opener(io.BytesIO(raw)) as stream:
+            raw = stream.read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError):
+        raise InputError(
+            "is packed, but cut short or damaged. Fetch it again.", str(path)
+        ) from None
+    check_unpacked(len(raw), str(path))
+    if any(re.match(start, raw) for start in _PACKED):
+        raise InputError("is packed twice. Unpack it once.", str(path))
+    return raw
+
+
+def _stored_bytes(path: Path) -> bytes:
     try:
         if path.exists() and not (path.is_file() or path.is_dir()):
             raise InputError("is not an ordinary file. Save its content to one.", str(path))
@@ -78,6 +124,20 @@ def _marked_encoding(raw: bytes) -> str | None:
         if (high := raw[start:200:2]) and high.count(0) > 0.7 * len(high):
             return encoding
     return None
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """
+    >>> listed(["a", "b", "c"], 2), listed([])
+    ('a, b and 1 more', 'none')
+    """
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest or "none"
+
+
+def log_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        logging.getLogger("ecostab").warning("Note: %s", note)
 
 
 def tidy(cell: str) -> str:

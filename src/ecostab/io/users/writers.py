@@ -4,12 +4,14 @@ import csv
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ecostab.base.errors import InputError
 from ecostab.base.files import PathLike, whole_file
 from ecostab.base.formulas import guarded
+from ecostab.io.users.tables.table import MISSING
 from ecostab.webs.food_web import FoodWeb
 
 
@@ -40,11 +42,12 @@ def _links(web: FoodWeb) -> list[tuple[int, int, float]]:
     return list(zip(*np.nonzero(web.adjacency), web.weights[web.adjacency].tolist(), strict=True))
 
 
-def _rows(rows: list[list[str]], path: Path) -> None:
+def _rows(rows: list[list[str]], path: Path, is_quoted: bool = False) -> None:
     # Without the mark, Excel takes UTF-8 for a code page.
     is_ascii = all(cell.isascii() for row in rows for cell in row)
     with path.open("w", encoding="ascii" if is_ascii else "utf-8-sig", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows)
+        quoting: Any = csv.QUOTE_ALL if is_quoted else csv.QUOTE_MINIMAL
+        csv.writer(file, lineterminator="\n", quoting=quoting).writerows(rows)
 
 
 def _matrix(web: FoodWeb, path: Path) -> None:
@@ -60,7 +63,8 @@ def _edges(web: FoodWeb, path: Path) -> None:
     links = _links(web) + [(int(i), int(i), 0.0) for i in unlinked]
     width = 2 if all(weight == 1 for *_, weight in links) else 3
     body = [[names[i], names[j], _number(weight)] for i, j, weight in links]
-    _rows([row[:width] for row in [["resource", "consumer", "weight"], *body]], path)
+    is_quoted = any(name.lower() in MISSING for name in web.names)  # or NA would be no species
+    _rows([row[:width] for row in [["resource", "consumer", "weight"], *body]], path, is_quoted)
 
 
 def _graphml(web: FoodWeb, path: Path) -> None:

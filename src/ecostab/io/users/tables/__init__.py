@@ -1,1 +1,1 @@
-"""Finding a table in a text file or a workbook. Read `table` first."""
+"""Finding a table in a file of any kind. Read `table` first, then `sources`, then `frames`."""

@@ -2,19 +2,36 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
 from ecostab.base.errors import InputError
-from ecostab.io.users.tables.table import Row, Table
+from ecostab.io.users.tables.table import MISSING, Row, Table
 
 MARKS = dict.fromkeys(["x", "+", "*", "✓", "•", "yes", "true"], 1.0)
 MARKS |= dict.fromkeys(["", "-", "–", ".", "no", "false"], 0.0)
+_NUMBERED = re.compile(r"(?i)(?:v|x|sp|col|column)?\W?(\d+)")
 _DATED = re.compile(r"\b(19|20)\d\d\.?$")  # as a title or a citation ends
 
 
 def is_code(cell: str) -> bool:
     """Such as 2a, for the kind of evidence for a link."""
     return bool(re.fullmatch(r"[1-9][a-z*]{1,3}", cell))
+
+
+def numbers_of(labels: list[str]) -> list[int] | None:
+    """If the labels only number their rows or columns.
+
+    >>> numbers_of(["V1", "V2"]), numbers_of(["1", "alga"])
+    ([1, 2], None)
+    """
+    found = [int(match[1]) for label in labels if (match := _NUMBERED.fullmatch(label[:20]))]
+    return found if len(found) == len(labels) else None
+
+
+def label_key(label: str) -> str:
+    """R turns a header's spaces and brackets into dots, and puts an X before a digit."""
+    return re.sub(r"^x(?=\d)", "", re.sub(r"[\W_]+", " ", label.casefold()).strip()) or label
 
 
 class Frame(NamedTuple):
@@ -25,22 +42,35 @@ class Frame(NamedTuple):
     body: list[Row]
     n_labels: int  # columns before the entries
     width: int  # of the entries
+    top: int = 0  # the header's line
+    texts: tuple[str, ...] = ()  # the headers of columns of text, which were taken out
 
     def labels(self, column: int = -1) -> list[str]:
         return [[*row.cells, "", ""][: self.n_labels][column] for row in self.body]
+
+    def name_the_rest(self, table: Table) -> None:
+        """Note what the table holds besides the matrix."""
+        lines = {self.top, *(row.line for row in self.body)}
+        table.pass_over([row for row in table.rows if row.line not in lines])
+        table.leave_out(self.texts, "Columns of text that were left out")
 
 
 def find_frame(table: Table) -> Frame | None:
     """None if the rows do not hold entries."""
     cells: set[str] = set().union(*(row.cells for row in table.rows))
     entries = {c for c in cells if c.lower() in MARKS or table.parse(c) is not None or is_code(c)}
-    rows = _without_margin(table.rows)
+    if entries - {""}:
+        entries |= {cell for cell in cells if cell.lower() in MISSING}
+    rows, texts = _without_texts(_without_margin(table.rows), entries)
 
     def n_labels_in(row: Row) -> int:
         return max((i + 1 for i, c in enumerate(row.cells[:2]) if c not in entries), default=0)
 
+    telling = [row for row in rows if row.cells[0].upper() != "NA"] or rows  # a name, or a gap
     counts = Counter(
-        n for row in rows if (n := n_labels_in(row)) < len(row.cells) and row.cells[-1] in entries
+        n
+        for row in telling
+        if (n := n_labels_in(row)) < len(row.cells) and row.cells[-1] in entries
     )
     if not counts:
         return None
@@ -64,27 +94,94 @@ def find_frame(table: Table) -> Frame | None:
         i for i in above if len(rows[i].cells) >= widest or not _DATED.search(rows[i].cells[-1])
     ]
     has_id_corner = not n_labels and rows[first].cells[0] not in entries  # a word above the ids
-    if _is_numbered_header(rows[first:stop], n_labels, has_id_corner):
+    if not (n_labels or above) and _has_ids_on_both_sides(rows[first:stop]):
+        above, has_id_corner = [first], True
+    elif n_labels and not above and _counts_columns(rows[first].cells[n_labels:], stop - first):
+        above = [first]
+    elif _is_numbered_header(rows[first:stop], n_labels, has_id_corner):
         above = [first]
     if not above:
         return Frame(None, "", rows[first:stop], n_labels, widest - n_labels)
 
-    top = rows[above[-1]].cells
+    line, top = rows[above[-1]]
+    top = [top[0].removeprefix("# "), *top[1:]]  # as NumPy writes a header
     has_corner = not top[0] or len(top) >= widest
     n_blank = next(i for i, cell in enumerate(top) if cell)
     is_indexed = not n_labels and (not has_corner or has_id_corner or len(top) == stop - above[-1])
     n_labels = max(n_labels, min(n_blank, 2), is_indexed)
     header = top[n_labels:] if has_corner else top
-    # A row with no links may be only its label.
+    # A row that a column names belongs to the matrix, even if it is only its label.
     known = {label.casefold() for label in header}
-    while (
-        stop < len(rows)
-        and len(rows[stop].cells) <= n_labels
-        and rows[stop].cells[-1].casefold() in known
-    ):
+    while stop < len(rows) and n_labels and rows[stop].cells[:n_labels][-1].casefold() in known:
         stop += 1
     corner = " ".join(top[:n_labels]).strip() if has_corner else ""
-    return Frame(header, corner, rows[above[-1] + 1 : stop], n_labels, len(header))
+    return Frame(header, corner, rows[above[-1] + 1 : stop], n_labels, len(header), line, texts)
+
+
+def _without_texts(rows: list[Row], entries: set[str]) -> tuple[list[Row], tuple[str, ...]]:
+    """Take out the columns of notes and of groupings, wherever they stand, and give their names."""
+    widest = max(len(row.cells) for row in rows)
+    place = next(i for i, row in enumerate(rows) if len(row.cells) >= widest - 1)
+    top, body = rows[place], [row for row in rows[place + 1 :] if len(row.cells) > 2]
+    if widest < 4 or not body or len(top.cells) < widest:
+        return rows, ()
+    worded = {
+        i
+        for row in body
+        if not entries.issuperset(row.cells[1:])
+        for i, cell in enumerate(row.cells)
+        if cell not in entries
+    }
+    columns = {i: [row.cell(i) for row in body] for i in sorted(worded | {0})}
+    texts = [
+        i
+        for i, cells in columns.items()
+        if 2 * sum(c not in entries for c in cells) > sum(c.lower() not in MISSING for c in cells)
+    ]
+    heads = [cell for i, cell in enumerate(top.cells) if i not in texts]
+    if len(texts) < 2 or len(heads) < 2:
+        return rows, ()
+    keys = {i: set(map(label_key, filter(None, columns[i]))) for i in texts}
+    head_keys = set(map(label_key, heads))
+    label = max(texts, key=lambda i: (len(keys[i] & head_keys), i < 3 and len(keys[i]), -i))
+    # A list has columns of text too, but its names repeat, and do not head its other columns.
+    is_alone = not any(keys[i] & keys[label] for i in texts if i != label)
+    is_wide = len(heads) > 2 and len(keys[label]) == len(body) and is_alone
+    has_ids = 0 not in texts and len(set(columns[0]) & set(heads[1:])) > 1
+    if not (len(keys[label] & head_keys) > 1 or is_wide or has_ids):
+        return rows, ()
+    gone = [
+        i
+        for i in texts
+        if i != label
+        and label_key(top.cell(i)) not in keys[label]  # or it is a species, with faulty entries
+        and (i < label or max(map(len, columns[i])) > 2)
+    ]
+    first = [0, label] if has_ids or (label and 0 not in texts and not top.cell(0)) else [label]
+    order = first + [i for i in range(widest) if i not in first and i not in gone]
+
+    def narrowed(row: Row) -> Row:
+        cells = [row.cell(i) for i in order]
+        while cells and not cells[-1]:
+            cells.pop()
+        return Row(row.line, cells) if cells and len(row.cells) > 1 else row
+
+    names = tuple(top.cell(i) or "(no name)" for i in gone)
+    return [*rows[:place], *map(narrowed, rows[place:])], names
+
+
+def _counts_columns(cells: list[str], n_rows: int) -> bool:
+    """Whether a first row is 1, 2, 3 ..., and the matrix is not square with it."""
+    return 2 < len(cells) != n_rows and cells == [str(i + 1) for i in range(len(cells))]
+
+
+def _has_ids_on_both_sides(rows: list[Row]) -> bool:
+    """Whether the first row and column count upwards, around a corner that holds any number."""
+    sides = rows[0].cells[1:], [row.cells[0] for row in rows[1:]]
+    if not all(len(side) > 2 and all(map(str.isdecimal, side)) for side in sides):
+        return False
+    rise = all(int(a) < int(b) for side in sides for a, b in pairwise(["0", *side]))
+    return rise and any(set(row.cells[1:]) & {"0", "0.0"} for row in rows[1:])
 
 
 def _without_margin(rows: list[Row]) -> list[Row]:
@@ -117,12 +214,28 @@ def _is_numbered_header(rows: list[Row], n_labels: int, has_corner: bool) -> boo
     )
 
 
+def _is_numbered_list(frame: Frame) -> bool:
+    """Row numbers, and then two columns of ids, as R and pandas write them."""
+    ends = {row.cell(frame.n_labels + i) for row in frame.body for i in (0, 1)}
+    has_gaps = frame.width > 3 and "0" in ends
+    heads = frame.header or []
+    # pandas numbers unnamed columns from 0; any other numbers there are species' ids.
+    is_unnamed = heads == list("012")[: frame.width] and len(frame.body) > frame.width
+    if set(heads) & set(frame.labels()) and not is_unnamed:
+        return False
+    is_numbered = all(map(str.isdecimal, [*frame.labels(), *ends]))
+    is_square = len(frame.body) == frame.width and "0" in ends
+    return is_numbered and not (has_gaps or is_square or ends <= {"0", "1"})
+
+
 def is_matrix(table: Table, frame: Frame) -> bool:
     """As against an edge list, whose ids and weights are entries too. Raises if it is either."""
     is_square = len(frame.body) == frame.width
     if frame.n_labels:
         labels = {label.casefold() for column in (0, -1) for label in frame.labels(column)}
         is_shared = any(label.casefold() in labels for label in frame.header or [])
+        if _is_numbered_list(frame):
+            return False
         if frame.n_labels == 2:
             return frame.width > 1 and (is_shared or (frame.header is None and is_square))
         return is_shared or (frame.width > 1 and (frame.header is not None or is_square))

@@ -1,1 +1,1 @@
-"""A web from any format. Read `web_files` first."""
+"""A web from any format. Read `web_files` first, then `formats`."""

@@ -1,13 +1,15 @@
-"""Webs in the formats of network programs: Pajek, SCOR, GraphML and GML."""
+"""Webs as graphs: Pajek, GraphML, GML, GEXF, and networkx's own."""
 
 import io
-import math
-import numbers
 import re
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from ecostab.base.errors import InputError
+from ecostab.io.users.tables.sources import texts
+from ecostab.io.users.tables.table import Row, Table
 from ecostab.io.users.text import check_species, tidy
+from ecostab.io.users.webs.lists.link_rows import Listing, Where, feeding_rows, picked_rows
+from ecostab.io.users.webs.pajek import parse_pajek, weight_of
 from ecostab.io.users.webs.reading import Links, distinct, matrix_of
 
 if TYPE_CHECKING:
@@ -16,191 +18,107 @@ if TYPE_CHECKING:
 _UNDIRECTED = (
     "has links with no direction, so it does not say who eats whom. Save it as a directed network."
 )
-_NAME_KEYS = ("name", "label", "Name", "Label")
+_GEXF = "http://www.gexf.net/1.2draft"
+NAME_KEYS = ("name", "label", "Name", "Label")
 
 
-class Pajek(NamedTuple):
-    names: list[str]
-    after_names: list[list[str]]  # what else each vertex's line holds
-    arcs: list[tuple[int, int, float]]
-    edges: list[tuple[int, int, float]]  # with no direction
+Edge = tuple[int, int, dict[str, Any]]
 
 
-def parse_pajek(text: str, path: str, notes: list[str]) -> Pajek:
-    found, section, is_aside, row = Pajek([], [], [], []), "", False, 0
-    for number, line in enumerate(text.split("\n"), 1):
-        if not (cells := re.findall(r'"[^"]*"|\S+', line)) or cells[0].startswith("%"):
-            continue
-        try:
-            if cells[0].startswith("*"):
-                section, row = cells[0].lower(), 0
-                # A project's partitions and vectors have vertices too.
-                if section not in (
-                    "*vertices",
-                    "*arcs",
-                    "*edges",
-                    "*arcslist",
-                    "*edgeslist",
-                    "*matrix",
-                ):
-                    is_aside = section != "*network"
-                elif section == "*vertices" and not is_aside:
-                    if found.names:
-                        raise InputError("holds several networks. Save the web by itself.", path)
-                    check_species(size := int(cells[1]), path)
-                    found.names.extend(str(i + 1) for i in range(size))
-                    found.after_names.extend([] for _ in range(size))
-            elif is_aside:
-                continue
-            elif section == "*vertices":
-                _name_vertex(found, _vertex(cells[0], found), cells[1:])
-            elif section == "*matrix":
-                row += 1
-                ends = (
-                    (_vertex(row, found), _vertex(j, found), _weight(w))
-                    for j, w in enumerate(cells, 1)
-                )
-                found.arcs.extend(link for link in ends if link[2])
-            elif section:
-                links, start = (
-                    found.arcs if "arcs" in section else found.edges,
-                    _vertex(cells[0], found),
-                )
-                if section.endswith("list"):
-                    links += [(start, _vertex(cell, found), 1.0) for cell in cells[1:]]
-                else:
-                    has_weight = len(cells) > 2 and not cells[2].isalpha()
-                    links.append(
-                        (start, _vertex(cells[1], found), _weight(cells[2]) if has_weight else 1.0)
-                    )
-        except (ValueError, IndexError) as error:
-            if isinstance(error, InputError):
-                raise
-            remedy = f"Give vertices from 1 to {len(found.names)}, and weights of 0 or more."
-            raise InputError(
-                f"is not sound Pajek: {line.strip()[:40]!r}. {remedy}", f"{path}, line {number}"
-            ) from None
-    return found._replace(names=distinct(found.names, range(1, len(found.names) + 1), notes))
-
-
-def _vertex(number: str | int, found: Pajek) -> int:
-    if not 1 <= int(number) <= len(found.names):
-        raise IndexError
-    return int(number) - 1
-
-
-def _weight(cell: Any) -> float:
-    if (
-        not 0
-        <= (weight := float(cell.replace(",", ".") if isinstance(cell, str) else cell))
-        < math.inf
-    ):
-        raise ValueError
-    return weight
-
-
-def _name_vertex(found: Pajek, vertex: int, cells: list[str]) -> None:
-    if not cells:
-        return
-    n_words = 1  # an unquoted name runs up to the first number
-    while (
-        not cells[0].startswith('"')
-        and n_words < len(cells)
-        and not re.fullmatch(r"[-+.\de]*\d", cells[n_words])
-    ):
-        n_words += 1
-    name = re.sub(
-        r"&#(\d{1,5});", lambda code: chr(int(code[1])), " ".join(cells[:n_words]).strip('"')
-    )
-    found.names[vertex], found.after_names[vertex] = (
-        tidy(name) or found.names[vertex],
-        cells[n_words:],
-    )
-
-
-def read_pajek(text: str, path: str, notes: list[str]) -> Links:
+def read_pajek(text: str, path: str, notes: list[str], where: Where) -> Links:
     found = parse_pajek(text, path, notes)
     if found.edges:
         raise InputError(_UNDIRECTED, path)
-    matrix = matrix_of(len(found.names), found.arcs, path, notes)
-    return Links(found.names, matrix, None, "Pajek: the start of each arc")
-
-
-def read_scor(text: str, path: str, notes: list[str]) -> Links:
-    """A title, the counts, the names, and blocks that each end in -1. The last is the flows."""
-    lines = [line for line in text.split("\n")[1:] if line.strip()]
-    try:
-        check_species(size := int(lines[0].split()[0]), path)
-        names = [tidy(line) for line in lines[1 : size + 1]]
-        ends = [i for i, line in enumerate(lines) if i > size and line.split()[0].startswith("-1")]
-        flows = []
-        for line in lines[ends[3] + 1 : ends[4] if ends[4:] else None]:
-            # Columns are three wide, so that numbers of three digits run together.
-            cells = line.split() if len(line.split()) > 2 else [line[:3], line[3:6], line[6:]]
-            donor, recipient = int(cells[0]) - 1, int(cells[1]) - 1
-            if not (0 <= donor < size and 0 <= recipient < size):
-                raise IndexError
-            flows.append((donor, recipient, _weight(cells[2].replace("D", "E"))))
-    except (ValueError, IndexError) as error:
-        if isinstance(error, InputError):
-            raise
-        problem = (
-            "is not sound SCOR. It needs names, biomasses, imports, exports, respiration and flows."
-        )
-        raise InputError(problem, path) from None
-    notes.append("Only flows between compartments are links; those into detritus are among them.")
-    names, told = distinct(names, range(1, size + 1), notes), "the format"
-    return Links(
-        names, matrix_of(size, flows, path, notes), ("resource-first", told), "SCOR: the donor"
+    edges = [
+        (start, end, {"weight": weight, "relation": relation})
+        for (start, end, weight), relation in zip(found.arcs, found.relations, strict=True)
+    ]
+    return _links(found.names, edges, path, notes, where)._replace(
+        shape="Pajek: the start of each arc"
     )
 
 
-def read_markup(text: str, path: str, notes: list[str]) -> Links:
-    """GraphML or GML."""
+def read_markup(text: str, path: str, notes: list[str], where: Where) -> Links:
+    """GraphML, GEXF or GML."""
     import networkx
 
     is_xml = text.lstrip().startswith("<")
+    kind = "GEXF" if is_xml and "<gexf" in text else "GraphML" if is_xml else "GML"
     if is_xml and "<!ENTITY" in text:  # entities can expand without bound
         raise InputError("defines XML entities, which are not read. Save it without.", path)
+    if kind == "GraphML" and "<graphml" not in text:
+        raise InputError("is a web page or XML, but no GraphML or GEXF. Save it as CSV.", path)
     check_species(len(re.findall(r"<node\b" if is_xml else r"\bnode\s*\[", text)), path)
     if is_xml and len(re.findall(r"<graph\b", text)) > 1:
         raise InputError("holds several graphs. Save the web by itself.", path)
+    text = re.sub(r"^\s*<\?xml.*?\?>", "", text)
     try:
-        if is_xml:
-            graph = networkx.read_graphml(
-                io.BytesIO(re.sub(r"^\s*<\?xml.*?\?>", "", text).encode())
+        if kind == "GEXF":  # versions differ in nothing that we read, and networkx knows only some
+            text = re.sub(r'xmlns="[^"]*gexf[^"]*"', f'xmlns="{_GEXF}"', text, count=1)
+            graph = networkx.read_gexf(io.BytesIO(text.encode()))
+        elif is_xml:
+            graph = networkx.read_graphml(io.BytesIO(text.encode()))
+        else:
+            # igraph spells these otherwise than networkx.
+            special = r'"[^"]*"|(?<=\s)([+-]?(?:NaN|Inf))\b'
+            text = re.sub(special, lambda m: m[1].upper() if m[1] else m[0], text)
+            # As a multigraph, so that a repeated link is no error.
+            text = re.sub(
+                r"\bgraph\s*\[(?![^\[]*multigraph)", "graph [ multigraph 1 ", text, count=1
             )
-        else:  # as a multigraph, so that a repeated link is no error
-            graph = networkx.parse_gml(
-                re.sub(r"\bgraph\s*\[(?![^\[]*multigraph)", "graph [ multigraph 1 ", text, count=1),
-                None,
-            )
+            graph = networkx.parse_gml(text, None)
     except Exception as error:  # networkx passes on whatever its parsers raise
-        kind = "GraphML" if is_xml else "GML"
         raise InputError(f"is not sound {kind} ({error}). Save it again.", path) from None
-    return graph_links(graph, path, notes, _NAME_KEYS)
+    return graph_links(graph, path, notes, where, NAME_KEYS)
 
 
 def graph_links(
-    graph: "networkx.Graph", path: str, notes: list[str], name_keys: tuple[str, ...] = ()
+    graph: "networkx.Graph", path: str, notes: list[str], where: Where, name_keys: tuple[str, ...]
 ) -> Links:
     if not graph.is_directed():
         raise InputError(_UNDIRECTED, path)
+    check_species(len(graph), path)
     key = next(
-        (key for key in name_keys if any(key in about for about in graph.nodes.values())), None
+        (
+            key
+            for key in name_keys
+            if any(about.get(key) is not None for about in graph.nodes.values())
+        ),
+        None,
     )
-    names = [tidy(str(about.get(key, node))) for node, about in graph.nodes.items()]
-    place, links = {node: i for i, node in enumerate(graph)}, []
-    for source, target, weight in graph.edges(data="weight", default=1):
+    names = [tidy(str(about.get(key) or node)) for node, about in graph.nodes.items()]
+    place = {node: i for i, node in enumerate(graph)}
+    edges = [(place[start], place[end], about) for start, end, about in graph.edges(data=True)]
+    return _links(distinct(names, graph, notes), edges, path, notes, where)
+
+
+def _links(names: list[str], edges: list[Edge], path: str, notes: list[str], where: Where) -> Links:
+    """The edges' attributes are read as the columns of a list are."""
+    keys = list(dict.fromkeys(key for *_, about in edges for key in about if key != "id"))
+    header = Row(0, ["from", "to", *map(str, keys)])
+    rows = [
+        Row(line, [names[start], names[end], *texts(map(about.get, keys))])
+        for line, (start, end, about) in enumerate(edges, 1)
+    ]
+    table = picked_rows(Table(path, [header, *rows], True, notes), where)
+    listing = Listing(table, header.cells, table.rows[1:], (0, 1))
+    feeding = feeding_rows(listing, where)
+    unused = [header.cells[i] for i in listing.others() if i not in feeding.used]
+    table.leave_out(
+        [key for key in unused if key != "weight"], "Links' attributes that were not used"
+    )
+
+    ends = [{name for row in each for name in row.cells[:2]} for each in (rows, feeding.rows)]
+    names = [name for name in names if name in ends[1] or name not in ends[0]]
+    place, links = {name: i for i, name in enumerate(names)}, []
+    for row in feeding.rows:
+        cell = row.cells[header.cells.index("weight")] if "weight" in keys else ""
         try:
-            links.append(
-                (
-                    place[source],
-                    place[target],
-                    _weight(weight if isinstance(weight, numbers.Real) else str(weight)),
-                )
-            )
+            weight = weight_of({"": 1, "nan": 1, "True": 1, "False": 0}.get(cell, cell))
         except ValueError:
-            raise InputError(f"has a link of weight {weight!r}. Give 0 or more.", path) from None
+            raise InputError(f"has a link of weight {cell}. Give 0 or more.", path) from None
+        links.append(
+            (place[row.cells[0]], place[row.cells[1]], weight * (row.line not in feeding.absent))
+        )
     matrix = matrix_of(len(names), links, path, notes)
-    return Links(distinct(names, graph, notes), matrix, None, "a graph: the source of each edge")
+    return Links(names, matrix, feeding.told, "a graph: the source of each edge", feeding.is_turned)

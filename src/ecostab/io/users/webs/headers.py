@@ -47,6 +47,27 @@ def role_of(cell: str) -> tuple[Role, int] | None:
     return roles[0], max(map(_FILLERS.index, rest), default=0)
 
 
+def lone_role(cell: str) -> Role | None:
+    """The role of a column of names whose partner's header may say nothing.
+
+    >>> lone_role("Diet item"), lone_role("eaten by"), lone_role("species")
+    ('resource', 'consumer', None)
+    """
+    text = " ".join(words(cell))
+    if re.fullmatch(r"(is )?(eaten|consumed|preyed (up)?on) by", text):
+        return "consumer"
+    if re.fullmatch(r"eats|(feeds|preys) on|(diet|food|prey)( items?)?", text):
+        return "resource"
+    role = role_of(cell)
+    return role[0] if role and role[0] in ("resource", "consumer") else None
+
+
+def is_about_one_end(cell: str) -> bool:
+    """Such as con.metabolic.type, which says nothing of the link."""
+    found = words(cell)
+    return len(found) > 1 and sum(word in _ROLE_OF for word in found) == 1
+
+
 def role_of_rows(corner: str) -> Role | None:
     """From a matrix's corner cell, whose first word is taken to be about the rows.
 

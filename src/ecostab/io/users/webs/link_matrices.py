@@ -1,60 +1,70 @@
 """A table with a cell for each pair of species."""
 
 import re
-from collections import Counter
-from difflib import SequenceMatcher
-from itertools import compress
 
 import numpy as np
 
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError
-from ecostab.io.users.tables.frames import MARKS, Frame, is_code
-from ecostab.io.users.tables.table import Table
-from ecostab.io.users.text import check_species
+from ecostab.io.users.tables.frames import MARKS, Frame, is_code, label_key, numbers_of
+from ecostab.io.users.tables.margins import without_margins
+from ecostab.io.users.tables.table import MISSING, Table
+from ecostab.io.users.text import check_species, listed
 from ecostab.io.users.webs.headers import role_of_rows
-from ecostab.io.users.webs.reading import Links, Orientation, ReadingOptions, distinct, listed
+from ecostab.io.users.webs.matrix_labels import (
+    check_all_are_species,
+    checked,
+    matched,
+    without_sums,
+)
+from ecostab.io.users.webs.reading import Links, Orientation, ReadingOptions, distinct
 
-_TOTALS = {"total", "totals", "sum", "grand total"}
 _WAYS: dict[str | None, Orientation] = {"resource": "resource-first", "consumer": "consumer-first"}
 
 
 def read_link_matrix(table: Table, frame: Frame, options: ReadingOptions) -> Links:
+    frame.name_the_rest(table)
+    frame, left_out = without_margins(table, frame, options.drop)
     check_species(max(len(frame.body), frame.width), table.path)
-    inside = range(frame.body[0].line, frame.body[-1].line + 1)
-    if below := [row for row in table.rows if row.line >= inside.stop]:
-        table.notes.append(
-            f"Passed over below the matrix: {listed([repr(r.cells[0][:40]) for r in below], 3)}."
-        )
-    entries = _entries(table, frame)
+    entries = _entries(table, frame, options.minus_one)
     rows, columns = frame.labels() if frame.n_labels else None, frame.header
     names: list[str] | None
     if rows and columns:
-        names, entries = _matched(table, *_labelled(table, frame, entries), options.labels)
+        entries, rows, columns = without_sums(table, entries, *_labels(table, frame))
+        if not (options.labels or options.layout):
+            check_all_are_species(table, entries, rows, columns, options.drop)
+        names, entries = matched(table, entries, rows, columns, options.labels)
     else:
         names, entries = _by_position(table, entries, rows or columns, options)
     way = _WAYS.get(role_of_rows(frame.corner))
     told = (way, f"its corner cell, {frame.corner!r}") if way else None
-    return Links(names, entries, told, "a matrix: its rows")
+    return Links(names, entries, told, "a matrix: its rows", left_out=tuple(left_out))
 
 
-def _labelled(table: Table, frame: Frame, entries: Floats) -> tuple[Floats, list[str], list[str]]:
-    """The entries and the names of their rows and columns, with no totals."""
+def _labels(table: Table, frame: Frame) -> tuple[list[str], list[str]]:
+    """The names of the rows and columns, where one side goes by the ids that the other gives."""
     ids, rows, columns = frame.labels(0), frame.labels(), frame.header or []
-    is_row, is_column = ([name.lower() not in _TOTALS for name in n] for n in (rows, columns))
-    if not all(is_row + is_column):
-        table.notes.append("The totals were left out.")
-    ids, rows = list(compress(ids, is_row)), list(compress(rows, is_row))
-    columns = list(compress(columns, is_column))
-    if not (rows and columns):
-        raise InputError("has nothing but totals. Give a web.", table.path)
-    if ids != rows and set(ids) >= set(columns):  # the columns go by the rows' ids
+    if ids == rows and numbers_of(columns) and (split := _ids_and_names(rows)):
+        ids, rows = split
+    elif numbers_of(rows) and (split := _ids_and_names(columns)) and set(split[0]) >= set(rows):
+        columns = distinct(split[1], split[0], table.notes)
+        return [columns[split[0].index(each)] for each in rows], columns
+    keys, column_keys = list(map(label_key, ids)), list(map(label_key, columns))
+    if ids != rows and set(keys) >= set(column_keys):
         rows = distinct(rows, ids, table.notes)
-        columns = [rows[ids.index(each)] for each in columns]
-    return entries[is_row][:, is_column], rows, columns
+        columns = [rows[keys.index(each)] for each in column_keys]
+    elif ids != rows and frame.n_labels > 1:
+        table.leave_out([frame.corner or "the first"], "Labels beside the names that were not used")
+    return rows, columns
 
 
-def _entries(table: Table, frame: Frame) -> Floats:
+def _ids_and_names(labels: list[str]) -> tuple[list[str], list[str]] | None:
+    """From labels such as "3 perch" or "3. perch"."""
+    found = [match for label in labels if (match := re.fullmatch(r"(\d+)[ .):_-]+(\D.*)", label))]
+    return ([m[1] for m in found], [m[2] for m in found]) if len(found) == len(labels) else None
+
+
+def _entries(table: Table, frame: Frame, minus_one: str | None) -> Floats:
     values, entries = dict(MARKS), np.zeros((len(frame.body), frame.width))
     for i, row in enumerate(frame.body):
         cells = row.cells[frame.n_labels :]
@@ -67,6 +77,11 @@ def _entries(table: Table, frame: Frame) -> Floats:
         for cell in sorted(set(cells).difference(values)):
             if cell.lower() in MARKS or is_code(cell):
                 values[cell] = MARKS.get(cell.lower(), 1.0)
+            elif cell.lower() in MISSING:
+                values[cell] = 0
+                table.notes.append(f"Entries of {cell.strip('<>')} count as no link.")
+            elif minus_one and table.parse(cell) == -1:
+                values[cell] = minus_one == "link"
             elif table.parse(cell) is None:
                 raise table.error(
                     row, f"has the entry {cell!r}. Write 1 for a link, and 0 for none."
@@ -75,9 +90,14 @@ def _entries(table: Table, frame: Frame) -> Floats:
                 values[cell] = table.number(row, cell, "an entry")
             if not 0 <= values[cell] < np.inf:
                 problem = f"has the entry {cell}, but a food web's are 0 or more."
-                raise table.error(
-                    row, f"{problem} For a community matrix, use `ecostab stability`."
-                )
+                if values[cell] == -1:
+                    problem += " If -1 marks a link, as in some of GlobalWeb's files, set"
+                    problem += " `minus_one` to link; if it marks none, to none."
+                if len(frame.body) == frame.width:
+                    problem += " For a community matrix, use `ecostab stability`."
+                elif values[cell] != -1:
+                    problem += " Mend it; or, if its row or column is no species, `drop` that."
+                raise table.error(row, problem)
         entries[i, : len(cells)] = list(map(values.__getitem__, cells))
     if codes := list(filter(is_code, values)):
         table.notes.append(f"Codes count as links: {listed(sorted(codes))}.")
@@ -90,7 +110,7 @@ def _by_position(
     """With labels on one side or none. If it is not square, no species can be on both sides."""
     n_rows, n_columns = entries.shape
     if n_rows == n_columns:
-        return labels and _checked(table, labels, options.labels), entries
+        return labels and checked(table, labels, options.labels), entries
     if labels or not (options.layout or np.isin(entries, [0, 1]).all()):
         problem = f"has {n_rows} rows and {n_columns} columns, and does not name both."
         raise InputError(
@@ -105,91 +125,3 @@ def _by_position(
     ]
     check_species(len(names), table.path)
     return names, np.pad(entries, ((0, n_columns), (n_rows, 0)))
-
-
-def _checked(table: Table, labels: list[str], match: str | None) -> list[str]:
-    counts = Counter(labels)
-    if match == "position":
-        named = [label or f"species {i + 1}" for i, label in enumerate(labels)]
-        return distinct(named, range(1, len(labels) + 1), table.notes)
-    if faulty := [label for label, count in counts.items() if count > 1 or not label]:
-        problem = (
-            f"uses the name {faulty[0]!r} twice."
-            if faulty[0]
-            else "has a row or column with no name."
-        )
-        remedy = (
-            "Give each its own; or, if rows and columns are in one order, set `labels` to position."
-        )
-        raise InputError(f"{problem} {remedy}", table.path)
-    return labels
-
-
-def _key(label: str) -> str:
-    """R turns a header's spaces and brackets into dots, and puts an X before a digit."""
-    return re.sub(r"^x(?=\d)", "", re.sub(r"[\W_]+", " ", label.casefold()).strip()) or label
-
-
-def _matched(
-    table: Table, entries: Floats, rows: list[str], columns: list[str], match: str | None
-) -> tuple[list[str], Floats]:
-    if match == "position" and len(rows) != len(columns):
-        raise InputError("is not square, so `labels` cannot be position. Leave it out.", table.path)
-    if match == "position" or rows == columns:
-        return _checked(table, rows, match), entries
-    rows, columns = _checked(table, rows, match), _checked(table, columns, match)
-    is_clear = all(len(set(map(_key, side))) == len(side) for side in (rows, columns))
-    row_keys, column_keys = ([_key(n) if is_clear else n for n in side] for side in (rows, columns))
-    if not match and _are_one_list(table, rows, columns, row_keys, column_keys):
-        return rows, entries
-    names = dict(zip(row_keys, rows, strict=True))
-    names |= {key: name for key, name in zip(column_keys, columns, strict=True) if key not in names}
-    check_species(len(names), table.path)
-    place, matrix = {key: i for i, key in enumerate(names)}, np.zeros((len(names),) * 2)
-    matrix[: len(rows), [place[key] for key in column_keys]] = entries
-    return list(names.values()), matrix
-
-
-def _are_one_list(
-    table: Table, rows: list[str], columns: list[str], row_keys: list[str], column_keys: list[str]
-) -> bool:
-    """Whether a square matrix's labels differ only in form. Raises where that is in doubt."""
-    if len(rows) != len(columns) or set(row_keys) == set(column_keys):
-        return False
-    pairs = list(zip(row_keys, column_keys, strict=True))
-    differing = [i for i, (row, column) in enumerate(pairs) if row != column]
-    shared = set(row_keys) & set(column_keys)
-    example = f"{rows[differing[0]]!r} and {columns[differing[0]]!r}"
-    is_numbered = [re.sub(r"^(v|x|sp)", "", key) for key in column_keys] == [
-        str(i + 1) for i in range(len(rows))
-    ]
-    is_aligned = len(shared) == len(pairs) - len(differing)
-    forms = (sorted(pairs[i], key=len) for i in differing)
-    are_longer_forms = all(longer.startswith(f"{shorter} ") for shorter, longer in forms)
-    if (is_numbered and not shared) or (is_aligned and are_longer_forms):
-        table.notes.append(
-            f"{len(differing)} columns are labelled otherwise than their rows, as with {example}. "
-            "They were matched by position; `labels` set to name matches them by name."
-        )
-        return True
-    only_rows, only_columns = set(row_keys) - shared, set(column_keys) - shared
-    are_alike = len(only_rows) < 50 and any(
-        SequenceMatcher(None, row, column).ratio() > 0.8
-        for row in only_rows
-        for column in only_columns
-    )
-    if shared and (is_aligned or are_alike):
-        row, column = (
-            rows[row_keys.index(min(only_rows))],
-            columns[column_keys.index(min(only_columns))],
-        )
-        raise InputError(
-            f"is square, but its labels disagree: {row!r} names only a row, and {column!r} only a "
-            "column. Mend them; or set `labels` to position if rows and columns are the same "
-            "species in one order, or to name if they are not.",
-            table.path,
-        )
-    table.notes.append(
-        f"Rows and columns were matched by name, and {len(shared)} species are both."
-    )
-    return False

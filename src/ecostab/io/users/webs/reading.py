@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from ecostab.base.arrays import Floats
+from ecostab.base.errors import InputError
 from ecostab.base.settings import Settings
-from ecostab.io.users.text import check_species
+from ecostab.io.users.text import check_species, listed
 
 Orientation = Literal["resource-first", "consumer-first"]
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
@@ -24,13 +25,31 @@ def _two(given: Any) -> Any:
     return re.split("[,:]", given) if isinstance(given, str) else given
 
 
+def _conditions(given: Any) -> Any:
+    """From "column=value", a list of those, or a mapping to one value or several."""
+    if isinstance(given, str | list | tuple):
+        found: dict[str, list[str]] = {}
+        for each in _as_list(given):
+            column, sign, value = str(each).partition("=")
+            if not (sign and column.strip()):
+                raise InputError(f"is {each!r}. Give column=value, as in type=predation.")
+            found.setdefault(column.strip(), []).append(value.removeprefix("=").strip())
+        return found
+    if not isinstance(given, Mapping):
+        return {} if given is None else given
+    lists = {k: v if isinstance(v, list | tuple | set) else [v] for k, v in given.items()}
+    if not all(lists.values()):
+        raise InputError("has a column with no value. Give one or more.")
+    return {str(column): sorted(map(str, values)) for column, values in lists.items()}
+
+
 class ReadingOptions(Settings):
     """How to read a file that does not say enough for itself."""
 
     orientation: Orientation | None = None
     """What the rows of a matrix, or the first column of a list, are. Null asks the headers."""
     sheet: Text | None = None
-    """The sheet of a workbook that has several."""
+    """The sheet of a workbook, or the object of an R or MATLAB file, that has several."""
     columns: Annotated[tuple[Text, Text], BeforeValidator(_two)] | None = None
     """The two columns of an edge list, by header or by letter, as in `A:B`."""
     layout: Literal["edges", "matrix"] | None = None
@@ -43,6 +62,10 @@ class ReadingOptions(Settings):
     """Nodes that are no species, such as `Respiration`."""
     encoding: str | None = None
     """The text's encoding, if it is neither Unicode nor Windows-1252."""
+    where: Annotated[dict[str, tuple[str, ...]], BeforeValidator(_conditions)] = {}
+    """The rows of a list to keep, as in `{foodweb.name: Ythan}`. A column may have several values."""
+    minus_one: Literal["link", "none"] | None = None
+    """What -1 means in a matrix, as in some of GlobalWeb's."""
 
 
 class Links(NamedTuple):
@@ -50,6 +73,8 @@ class Links(NamedTuple):
     matrix: Floats  # [first, second], in the file's own order
     told: tuple[Orientation, str] | None  # the direction and what tells it, if the file does
     shape: str  # the kind of file, and what comes first in it, such as "a matrix: its rows"
+    is_direction_fixed: bool = False  # each link gave its own, so that no `orientation` can
+    left_out: tuple[str, ...] = ()  # labels that were found to be no species
 
 
 def matrix_of(
@@ -73,12 +98,3 @@ def distinct(names: list[str], ids: Iterable[object], notes: list[str]) -> list[
     if repeated := [name for name, count in counts.items() if count > 1]:
         notes.append(f"Names that are used twice have their ids added: {listed(repeated)}.")
     return [f"{n} ({i})" if counts[n] > 1 else n for n, i in zip(names, ids, strict=True)]
-
-
-def listed(names: Sequence[str], most: int = 6) -> str:
-    """
-    >>> listed(["a", "b", "c"], 2), listed([])
-    ('a, b and 1 more', 'none')
-    """
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest or "none"

@@ -1,0 +1,148 @@
+"""Which reader a file or an object goes to. The content decides."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecostab.base.errors import InputError, suggest
+from ecostab.io.users.r_data import Community
+from ecostab.io.users.tables.frames import Frame, find_frame, is_matrix
+from ecostab.io.users.tables.sources import cells_of, dense, named_table, object_cells, table_file
+from ecostab.io.users.tables.spreadsheet import has_sheets, is_workbook
+from ecostab.io.users.tables.stored import stored_object
+from ecostab.io.users.tables.table import Table
+from ecostab.io.users.text import check_species, decode, read_bytes
+from ecostab.io.users.webs.graph_files import NAME_KEYS, graph_links, read_markup, read_pajek
+from ecostab.io.users.webs.link_matrices import read_link_matrix
+from ecostab.io.users.webs.lists.edge_lists import read_edges
+from ecostab.io.users.webs.lists.ends import known_header
+from ecostab.io.users.webs.lists.link_rows import link_records
+from ecostab.io.users.webs.reading import Links, ReadingOptions, matrix_of
+from ecostab.io.users.webs.scor import is_scor, read_scor
+from ecostab.webs.food_web import FoodWeb
+
+_GRAPHS = [
+    (r"(?im)^[ \t]*\*vertices\s+\d", read_pajek),
+    (r"\A\s*<([?!g]|html)", read_markup),
+    (r"(?m)^[ \t]*graph\s*\[", read_markup),
+]
+
+
+def links_of_path(path: Path, options: ReadingOptions, notes: list[str]) -> Links:
+    if path.is_dir() or (options.sheet is None and has_sheets(path, {"groups", "links"})):
+        return _from_folder(path, options, notes)
+    raw, name = read_bytes(path), str(path)
+    if (found := stored_object(raw, name, options.sheet, notes)) is not None:
+        return links_of_object(found, name, options, notes, NAME_KEYS)
+    if not is_workbook(raw):
+        declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", raw)
+        encoding = options.encoding or (declared[1].decode() if declared else None)
+        text, guessed = decode(raw, name, encoding)
+        for pattern, read in _GRAPHS:
+            if re.search(pattern, text[:1_000_000]):
+                notes += guessed
+                return read(text, name, notes, options.where)
+        if is_scor(text) or path.suffix.lower() == ".scor":
+            _check_no_where(options, "SCOR", name)
+            notes += guessed
+            return read_scor(text, name, notes)
+    return _from_table(cells_of(raw, name, options.sheet, options.encoding), options, notes)
+
+
+def links_of_object(
+    source: Any,
+    path: str,
+    options: ReadingOptions,
+    notes: list[str],
+    name_keys: tuple[str, ...] = (),
+) -> Links:
+    if isinstance(source, FoodWeb):
+        _check_no_where(options, "a FoodWeb", path)
+        return Links(
+            source.names, source.weights, ("resource-first", "its class"), "a FoodWeb: its rows"
+        )
+    if isinstance(source, Community):
+        if source.links is None:
+            raise InputError("is a community with no trophic links. Give one that has.", path)
+        nodes, links = (object_cells(f.reset_index(drop=True), path) for f in source[:2])
+        return _from_nodes_and_links(nodes, links, "node", options, notes)
+    if hasattr(source, "is_directed"):
+        return graph_links(source, path, notes, options.where, name_keys)
+    if hasattr(source, "columns"):
+        return _from_table(object_cells(source, path), options, notes)
+    if is_sparse := hasattr(source, "toarray"):
+        check_species(max(source.shape), path)
+    if not (is_sparse or np.iterable(source)):
+        raise InputError("is no path, graph, DataFrame or matrix. Give one of these.", path)
+    array = dense(source, path)
+    is_text = any(isinstance(cell, str) for cell in array[:1].flat)
+    is_square = array.shape[0] == array.shape[1]
+    if is_text or options.layout == "edges" or not (is_square or is_sparse):
+        return _from_table(object_cells(array, path), options, notes)
+    _check_no_where(options, "a matrix", path)
+    check_species(max(array.shape), path)
+    if is_square and array.dtype.kind in "biuf" and ((array >= 0) & (array < np.inf)).all():
+        return Links(None, array.astype(float), None, "a matrix: its rows")
+    # Gaps, codes and faults are treated as they are in a file.
+    table = object_cells(np.where(array.astype(str) == "None", np.nan, array), path)
+    frame = Frame(None, "", table.rows, 0, array.shape[1])
+    found = read_link_matrix(table, frame, options.model_copy(update={"layout": "matrix"}))
+    notes += table.notes
+    return found
+
+
+def _check_no_where(options: ReadingOptions, kind: str, path: str) -> None:
+    if options.where:
+        raise InputError(f"is {kind}, and has no rows to pick. Leave `where` out.", path)
+
+
+def _from_table(table: Table, options: ReadingOptions, notes: list[str]) -> Links:
+    is_said = options.layout == "edges" or options.columns or options.header is not None
+    is_list = options.layout != "matrix" and (is_said or known_header(table))
+    frame = None if is_list else find_frame(table)
+    if frame and frame.body and (options.layout or is_matrix(table, frame)):
+        _check_no_where(options, "a matrix", table.path)
+        links = read_link_matrix(table, frame, options)
+    elif options.layout == "matrix":
+        raise InputError("holds no matrix of numbers. Leave `layout` out.", table.path)
+    else:
+        links = read_edges(table, options)
+    notes += table.notes
+    return links
+
+
+def _from_folder(folder: Path, options: ReadingOptions, notes: list[str]) -> Links:
+    """A cheddar community, or a field table: one table of nodes, and one of links."""
+    is_cheddar = folder.is_dir() and table_file(folder, "nodes")
+    if folder.is_dir() and not (is_cheddar or table_file(folder, "groups")):
+        problem = "is a folder with neither nodes.csv nor groups.csv."
+        raise InputError(f"{problem} Give a file, or a cheddar community.", str(folder))
+    node, links = ("node", "trophic.links") if is_cheddar else ("group", "links")
+    tables = [named_table(folder, name, options.encoding) for name in (f"{node}s", links)]
+    return _from_nodes_and_links(tables[0], tables[1], node, options, notes)
+
+
+def _from_nodes_and_links(
+    nodes: Table, table: Table, node: str, options: ReadingOptions, notes: list[str]
+) -> Links:
+    records = nodes.records([node], [])
+    check_species(len(records), nodes.path)
+    names = [cells[node] for _, cells in records]
+    place: dict[str, int] = {}
+    for i, (row, cells) in enumerate(records):
+        if place.setdefault(cells[node].casefold(), i) != i:
+            raise nodes.error(row, f"the name {cells[node]!r} is used twice. Change one.")
+
+    links = []
+    for row, cells in link_records(table, [], options.where):
+        for end in (cells["resource"], cells["consumer"]):
+            if end.casefold() not in place:
+                raise table.error(row, f"{end!r} is not among the {node}s. {suggest(end, names)}")
+        links.append((place[cells["resource"].casefold()], place[cells["consumer"].casefold()], 1))
+    notes += [f"Among the {node}s: {note}" for note in nodes.notes]
+    notes += [f"Among the links: {note}" for note in table.notes]
+    matrix = matrix_of(len(names), links, table.path, notes)
+    shape = f"{node}s and links: the column 'resource'"
+    return Links(names, matrix, ("resource-first", "its headers"), shape)

@@ -1,0 +1,93 @@
+"""SCOR, the format of NETWRK and enaR: a title, two counts, the names, and five blocks."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.errors import InputError
+from ecostab.io.users.text import check_species, listed, tidy
+from ecostab.io.users.webs.pajek import weight_of
+from ecostab.io.users.webs.reading import Links, distinct
+
+_BLOCKS = ("biomasses", "imports", "exports", "respiration", "flows")
+_END = re.compile(r"(?m)^[ \t]*-1(?![\d.,])")
+
+
+class Scor(NamedTuple):
+    names: list[str]
+    is_living: Mask
+    biomass: Floats
+    imports: Floats
+    exports: Floats
+    respiration: Floats
+    flows: Floats  # [donor, recipient], those into detritus too
+
+
+def is_scor(text: str) -> bool:
+    has_counts = re.match(r".*\n\s*\d+([ \t]+\d[ \t\d.]*.*)?[ \t]*\n.*[^\W\d_]", text)
+    return bool(has_counts) and len(_END.findall(text)) >= 2
+
+
+def parse_scor(text: str, path: str, notes: list[str]) -> Scor:
+    lines = [(i, line) for i, line in enumerate(text.split("\n"), 1) if i > 1 and line.strip()]
+    size, n_living = _counts(lines[0][1] if lines else "", path)
+    names = distinct(
+        [tidy(line) for _, line in lines[1 : size + 1]], range(1, len(lines))[:size], notes
+    )
+    blocks, block = [*np.zeros((4, size)), np.zeros((size, size))], 0
+    for number, line in lines[size + 1 :]:
+        if block == len(blocks):
+            notes.append(f"Passed over what follows the flows, from line {number}.")
+            break
+        if _END.match(line):
+            block += 1
+            continue
+        try:
+            place, value = _entry(line, blocks[block].ndim, size)
+        except (ValueError, IndexError):
+            problem = f"is not sound SCOR: {line.strip()[:40]!r} stands among the {_BLOCKS[block]}."
+            remedy = f"Give compartments from 1 to {size}, and amounts of 0 or more."
+            raise InputError(f"{problem} {remedy}", f"{path}, line {number}") from None
+        blocks[block][place] += value
+    if block < 4:
+        problem = f"is not sound SCOR: it ends among the {_BLOCKS[block]}."
+        raise InputError(f"{problem} Give {listed(_BLOCKS)}, and end each block with -1.", path)
+    return Scor(names, np.arange(size) < n_living, *blocks)
+
+
+def _counts(line: str, path: str) -> tuple[int, int]:
+    """All compartments, and the living ones. Each is three wide, so that they may run together.
+
+    >>> _counts("125122", ""), _counts(" 36 33  5.1", "")
+    ((125, 122), (36, 33))
+    """
+    found = re.match(r"\s*(\d{3})(\d{3})\b", line) or re.match(r"\s*(\d{1,9})\s+(\d{1,9})\b", line)
+    if not found or int(found[2]) > int(found[1]):
+        remedy = "Give the number of compartments there, and then of the living ones."
+        raise InputError(f"is not sound SCOR. {remedy}", f"{path}, line 2")
+    check_species(int(found[1]), path)
+    return int(found[1]), int(found[2])
+
+
+def _entry(line: str, n_ids: int, size: int) -> tuple[tuple[int, ...], float]:
+    cells = line.split()
+    if len(cells) <= n_ids or not all(c.isdecimal() and int(c) <= size for c in cells[:n_ids]):
+        cells = [*(line[3 * i : 3 * i + 3] for i in range(n_ids)), *line[3 * n_ids :].split()]
+    place = tuple(int(cell) - 1 for cell in cells[:n_ids])
+    if not all(0 <= i < size for i in place):
+        raise IndexError
+    return place, weight_of(cells[n_ids].upper().replace("D", "E"))
+
+
+def read_scor(text: str, path: str, notes: list[str]) -> Links:
+    found = parse_scor(text, path, notes)
+    notes.append("Only flows between compartments are links.")
+    if n_returns := np.count_nonzero(found.flows[:, ~found.is_living]):
+        dead = listed([found.names[i] for i in np.flatnonzero(~found.is_living)])
+        notes.append(
+            f"Left out {n_returns} flows into what is not alive, and so eats nothing: {dead}."
+        )
+    feeding = found.flows * found.is_living
+    return Links(found.names, feeding, ("resource-first", "the format"), "SCOR: the donor")
