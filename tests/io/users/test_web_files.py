@@ -44,6 +44,7 @@ SAVED = {
     "totals": ",Snail,NA,Héron,Total\nAlga,1,1,0,2\nSnail,0,0,1,1\nNA,0,0,1,1\nHéron,0,0,0,0\nTotal,1,1,2,4",
     "ids": ",,1,2,5,7\n1,Alga,0,1,1,0\n2,Snail,0,0,0,1\n5,NA,0,0,0,1\n7,Héron,0,0,0,0\n",
     "numbered columns": SQUARE.replace("Alga,Snail,NA,Héron", "1,2,3,4"),
+    "notes column": SQUARE.replace("\n", ",seen\n"),
     "row labels only": SQUARE.partition("\n")[2],
     "header only": "Alga,Snail,NA,Héron\n0,1,1,0\n0,0,0,1\n0,0,0,1\n0,0,0,0\n",
     "pajek": PAJEK,
@@ -164,7 +165,7 @@ def test_doubt_is_refused_with_a_remedy_that_works(saved, text, message, remedy,
         ("prey,predator\n" + "".join(f"a{i},b{i}\n" for i in range(10_000)), "more than 5,000"),
         ('<?xml version="1.0"?><!DOCTYPE g [<!ENTITY a "aa">]><graphml/>', "XML entities"),
         ("<graphml><graph>", "not sound GraphML"),
-        (SQUARE.replace("\n", ",seen\n"), "line 3: is neither a link nor a row of a matrix"),
+        ("a,0,1,0,seen\nb,0,0,1,seen\nc,0,0,0,told\nd,0,1,1,told,1\n", "neither a link nor a row"),
         ("a\0b" * 9, "not a text file"),
     ],
     ids=lambda value: value[:25],
@@ -282,9 +283,34 @@ def test_files_as_ecologists_saved_them(shared):
         ythan = {"sheet": "Ythan Estuary links", "columns": "A:B"}
         web = read_web(folder / entry.file, **ythan if entry.file.endswith("xlsx") else {})
         found = web.n_species, web.n_links, web.adjacency.trace()
-        assert found == (entry.S, entry.L, entry.self_links), entry.file
+        n_returns = 38 * entry.file.endswith(".scor")  # the manifest counts flows into detritus
+        assert found == (entry.S, entry.L - n_returns, entry.self_links), entry.file
         consumer_first = {"gate": ("fish eggs", "fish fry"), "Dunn": ("72", "43")}
         if link := consumer_first.get(entry.file[:4]):
             assert link in links_of(web)
     web = read_web(folder / "Chesapeake.paj", drop=["Input", "Output", "Respiration"])
-    assert (web.adjacency == read_web(folder / "Chesapeake.scor").adjacency).all()
+    is_living = np.arange(36) < 33
+    assert (web.adjacency * is_living == read_web(folder / "Chesapeake.scor").adjacency).all()
+
+
+def test_the_corpus_is_read_web_by_web(shared):
+    folder = shared / "data/corpus"
+    index = pd.read_csv(folder / "index.csv", dtype={"web": str})
+    for collection, entries in index.groupby("collection"):
+        file = folder / f"{collection}.csv.gz"
+        first = entries.iloc[0]
+        assert read_web(file, where={"web": first.web}).n_links == first.L
+        links = pd.read_csv(file, dtype=str, keep_default_na=False).groupby("web")
+        for entry in entries.itertuples():
+            own = links.get_group(entry.web)
+            # Names that differ only in case are one species.
+            pairs = {(r.casefold(), c.casefold()) for _, r, c in own.itertuples(index=False)}
+            found = {(r.casefold(), c.casefold()) for r, c in links_of(read_web(own))}
+            assert found == {tuple(" ".join(name.split()) for name in p) for p in pairs}, entry.web
+
+
+def test_a_table_of_species_is_no_web(shared):
+    for folder in (shared / "reference/measured_real").glob("*/"):
+        with pytest.raises(InputError, match="no web"):
+            read_web(folder / "species.csv")
+        assert read_web(folder / "links.csv").n_links == len(pd.read_csv(folder / "links.csv"))

@@ -11,6 +11,7 @@ from ecostab.io.users.tables.table import MISSING, Row, Table
 MARKS = dict.fromkeys(["x", "+", "*", "✓", "•", "yes", "true"], 1.0)
 MARKS |= dict.fromkeys(["", "-", "–", ".", "no", "false"], 0.0)
 _NUMBERED = re.compile(r"(?i)(?:v|x|sp|col|column)?\W?(\d+)")
+_NAME = re.compile(r"[^\s:]+( [^\s:]+){0,3}")
 _DATED = re.compile(r"\b(19|20)\d\d\.?$")  # as a title or a citation ends
 
 
@@ -96,9 +97,9 @@ def find_frame(table: Table) -> Frame | None:
     has_id_corner = not n_labels and rows[first].cells[0] not in entries  # a word above the ids
     if not (n_labels or above) and _has_ids_on_both_sides(rows[first:stop]):
         above, has_id_corner = [first], True
-    elif n_labels and not above and _counts_columns(rows[first].cells[n_labels:], stop - first):
-        above = [first]
-    elif _is_numbered_header(rows[first:stop], n_labels, has_id_corner):
+    elif (
+        n_labels and not above and _counts_columns(rows[first].cells[n_labels:], stop - first)
+    ) or (_is_numbered_header(rows[first:stop], n_labels, has_id_corner)):
         above = [first]
     if not above:
         return Frame(None, "", rows[first:stop], n_labels, widest - n_labels)
@@ -113,6 +114,11 @@ def find_frame(table: Table) -> Frame | None:
     # A row that a column names belongs to the matrix, even if it is only its label.
     known = {label.casefold() for label in header}
     while stop < len(rows) and n_labels and rows[stop].cells[:n_labels][-1].casefold() in known:
+        stop += 1
+    # So does a last label with no entries, if the columns are numbered and one still lacks its row.
+    while stop < min(len(rows), above[-1] + 1 + len(header)) and numbers_of(header):
+        if len(rows[stop].cells) != n_labels or not _NAME.fullmatch(rows[stop].cells[-1]):
+            break
         stop += 1
     corner = " ".join(top[:n_labels]).strip() if has_corner else ""
     return Frame(header, corner, rows[above[-1] + 1 : stop], n_labels, len(header), line, texts)
@@ -139,7 +145,10 @@ def _without_texts(rows: list[Row], entries: set[str]) -> tuple[list[Row], tuple
         if 2 * sum(c not in entries for c in cells) > sum(c.lower() not in MISSING for c in cells)
     ]
     heads = [cell for i, cell in enumerate(top.cells) if i not in texts]
-    if len(texts) < 2 or len(heads) < 2:
+    # Row numbers are the labels, if the columns of entries are as many as the rows.
+    is_numbered = all(map(str.isdecimal, columns[0])) and len(set(columns[0])) == len(body)
+    is_numbered &= len(heads) == len(body) + 1 > 3
+    if len(texts) + is_numbered < 2 or len(heads) < 2:
         return rows, ()
     keys = {i: set(map(label_key, filter(None, columns[i]))) for i in texts}
     head_keys = set(map(label_key, heads))
@@ -149,7 +158,9 @@ def _without_texts(rows: list[Row], entries: set[str]) -> tuple[list[Row], tuple
     is_wide = len(heads) > 2 and len(keys[label]) == len(body) and is_alone
     has_ids = 0 not in texts and len(set(columns[0]) & set(heads[1:])) > 1
     if not (len(keys[label] & head_keys) > 1 or is_wide or has_ids):
-        return rows, ()
+        if not (is_numbered and is_alone):
+            return rows, ()
+        label, keys[0] = 0, set()
     gone = [
         i
         for i in texts
@@ -171,8 +182,9 @@ def _without_texts(rows: list[Row], entries: set[str]) -> tuple[list[Row], tuple
 
 
 def _counts_columns(cells: list[str], n_rows: int) -> bool:
-    """Whether a first row is 1, 2, 3 ..., and the matrix is not square with it."""
-    return 2 < len(cells) != n_rows and cells == [str(i + 1) for i in range(len(cells))]
+    """Whether a first row is 1, 2, 3 ..., and too long to be so by chance or to fit."""
+    is_telling = len(cells) > 3 or 2 < len(cells) != n_rows
+    return is_telling and cells == [str(i + 1) for i in range(len(cells))]
 
 
 def _has_ids_on_both_sides(rows: list[Row]) -> bool:

@@ -63,7 +63,8 @@ def dense(matrix: Any, path: str) -> np.ndarray:
                 raise InputError(f"is a damaged matrix ({error}). Save it again.", path) from None
         matrix = matrix.toarray()
     if isinstance(matrix, np.ma.MaskedArray):
-        matrix = matrix.astype(float if matrix.dtype.kind in "biuf" else object).filled(np.nan)
+        kind = float if matrix.dtype.kind in "biuf" else object
+        matrix = np.where(np.ma.getmaskarray(matrix), np.nan, matrix.data.astype(kind))
     array = np.asarray(matrix, None if isinstance(matrix, np.ndarray) else object)
     if array.ndim != 2:
         raise InputError("is no table or matrix. Give one, or the path of one.", path)

@@ -47,7 +47,8 @@ def _xlsx_extras(raw: bytes, part: str) -> Extras:
     ranges = re.findall(r'mergeCell ref="([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)"', xml)
     merged = [(int(t), column_number(a), int(b), column_number(z)) for a, t, z, b in ranges]
     formulas = re.findall(
-        r"<(?:\w+:)?c( [^<>]*)>\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<]*</[\w:]+>)\s*(?:<(?:\w+:)?v>([^<]*))?",
+        r"<(?:\w+:)?c( [^<>]*)>\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<]*</[\w:]+>)"
+        r"\s*(?:<(?:\w+:)?v>([^<]*))?",
         xml,
     )
     lacking = [cell for cell, value in formulas if not value and 't="str"' not in cell]

@@ -44,8 +44,6 @@ def check_all_are_species(
     both = set(keys[0]) & set(keys[1])
     if not both and len(rows) > len(columns) and entries.all() and (entries % 1).any():
         raise no_web(table, "every row has a number in every column")
-    if len(both) < 2:
-        return
     is_both = [np.array([key in both for key in side]) for side in keys]
     core = entries[is_both[0]][:, is_both[1]]
     sides = ("row", rows, entries), ("column", columns, entries.T)
@@ -53,13 +51,17 @@ def check_all_are_species(
         extra = [k for k in np.flatnonzero(~is_both[i]) if labels[k] not in drop]
         # If even species with no link here have their line, the others have no reason to lack one.
         is_whole = is_both[1 - i].all() and not lines[is_both[i]].any(axis=1).all()
+        is_whole &= len(both) > 1
+        is_plain = ((lines == 0) | (lines == 1)).all(axis=1)
+        n_weighted = (~is_plain).sum()
+        is_binary = is_plain[is_both[i]].all() and lines[is_plain].any()
+        is_binary &= n_weighted == 1 or (len(both) > 1 and 2 * n_weighted < len(lines))
         for k in extra:
             values = lines[k][lines[k] > 0]
-            is_binary = np.isin(np.delete(lines, extra, axis=0), [0, 1]).all() and core.any()
-            is_odd = is_binary and (values != 1).sum() > 1 and len(set(values)) > 1
+            is_odd = is_binary and (values != 1).sum() > 1 and 2 * len(values) > len(lines[k])
             is_full = len(values) == len(lines[k]) > 2
             if side == "row":  # one resource may well feed all
-                is_full = is_full and len(set(values)) > 1 and values.max() > max(1, core.max())
+                is_full = is_full and len(set(values)) > 1 and values.max() > core.max(initial=1)
             if is_odd or (is_full and is_whole):
                 raise InputError(
                     f"has a {side} {labels[k]!r} whose entries are unlike the species'. If it is a "
@@ -131,7 +133,7 @@ def matched(
 
 
 def _counts(labels: list[str]) -> bool:
-    return numbers_of(labels) in (list(range(start, start + len(labels))) for start in (0, 1))
+    return numbers_of(labels) in [list(range(start, start + len(labels))) for start in (0, 1)]
 
 
 def _kept_apart(table: Table, rows: list[str], columns: list[str]) -> tuple[list[str], list[str]]:

@@ -63,7 +63,7 @@ class ReadingOptions(Settings):
     encoding: str | None = None
     """The text's encoding, if it is neither Unicode nor Windows-1252."""
     where: Annotated[dict[str, tuple[str, ...]], BeforeValidator(_conditions)] = {}
-    """The rows of a list to keep, as in `{foodweb.name: Ythan}`. A column may have several values."""
+    """The rows of a list to keep, as in `{foodweb.name: Ythan}`; a list gives several values."""
     minus_one: Literal["link", "none"] | None = None
     """What -1 means in a matrix, as in some of GlobalWeb's."""
 

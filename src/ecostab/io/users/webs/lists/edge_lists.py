@@ -19,9 +19,9 @@ _FURTHER_END = re.compile(r"(prey|food|resource|predator|consumer|host|item) ?\d
 
 
 def read_edges(table: Table, options: ReadingOptions) -> Links:
-    marks = [table.path, *(row.cells[0] for row in table.rows[:3] if len(row.cells) == 1)]
-    marks += [" ".join(row.cells) for row in table.comments]
     listing, told = find_listing(picked_rows(table, options.where), options)
+    titles = [row for row in listing.table.rows[:3] if len(row.cells) == 1] + [*table.comments]
+    marks = [table.path, *(" ".join(row.cells) for row in titles)]
     _check_shape(listing)
     feeding = feeding_rows(listing, options.where, is_pooled=bool(options.columns))
     listing, told = listing._replace(body=feeding.rows), told or feeding.told
@@ -166,6 +166,8 @@ def _links(table: Table, pairs: list[Pair], weights: int | None, absent: set[int
         weight = 1.0 if cell in MISSING else _weight(table, row, cell)
         found.append((ends[0].casefold(), ends[1].casefold(), weight))
 
+    if not found:
+        raise InputError("has no links. Give a row for each, with its two species.", table.path)
     keys = sorted(spellings, key=int) if all(map(str.isdecimal, spellings)) else list(spellings)
     place = {key: i for i, key in enumerate(keys)}
     if alone:

@@ -66,7 +66,7 @@ def meaning_of(header: str, values: Iterable[str]) -> Meaning | None:
     """What a column says about its rows, if anything."""
     given = {value.lower() for value in values} - MISSING
     name = " ".join(words(header))
-    if not given or is_about_one_end(header):
+    if not given or (is_about_one_end(header) and not interaction_of(header)):
         return None
     if given <= FLAGS.keys() and re.fullmatch(_HEADERS["presence"], name):
         return "presence"
