@@ -18,7 +18,7 @@ from ecostab.cli.reading import with_flags
 from ecostab.experiments.sources import web_source
 from ecostab.io.users.measured import read_matrix
 from ecostab.io.users.webs.scor import parse_scor
-from tests.io.users.pool import LINKS, MATRIX, NAMES, links_of, rows
+from tests.io.users.pool import LINKS, MATRIX, NAMES, PAIRS, links_of, rows
 from tests.support import ROOT
 
 FOLDER = ROOT / "tests/data/misread"
@@ -72,6 +72,8 @@ READ = {
     "flags": rows("prey,predator,observed,year", "{r},{c},TRUE,201{i}") + "moss,heron,FALSE,2011",
     "commented header": rows("# predator prey", "{c} {r}"),
     "commented link": rows("prey,predator", "{r},{c}") + "#moss,heron\nalga,snail\n",
+    "markdown": rows("| prey | predator |\n|---|---|", "| {r} | {c} |"),
+    "a trait, and no row labels": FRAME.assign(mass=2.5).to_csv(index=False),
     "eaten by": rows("species,eaten by", "{r},{c}"),
     "numbers, no header": rows("", "{i},{r},{c}"),
     "name, no header": rows("", "pool,{r},{c}"),
@@ -125,12 +127,20 @@ def test_a_refusal_names_its_cause_and_its_first_remedy_works(tmp_path, cause):
         ("name,category,M,N\nalga,producer,1e-9,20\nsnail,invertebrate,0.2,3\n", "no web"),
         ("predator,prey1,prey2\nsnail,alga,moss\nperch,snail,\n", "more species in its column"),
         ("prey,predator\nalga,snail\n,mayfly\nsnail,perch\n", "line 3: has a blank"),
+        ("prey,predator,present\na,b,1\nb,c,?\n", "line 3: has '.' in its column 'present'"),
+        ("1,1,3\n2,1,4\n3,2,3\n4,3,5\n5,4,5\n", "counts upwards.* B:C"),
         ('{"nodes": [], "links": []}', "is JSON"),
     ],
 )
 def test_what_is_no_list_of_links_is_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read_web(saved(tmp_path, text))
+
+
+@pytest.mark.parametrize("header", [",0,1", "web,a,b"])
+def test_ids_follow_row_numbers_or_a_name(tmp_path, header):
+    body = [f"{'P' if 'web' in header else i},{r},{c}" for i, (r, c) in enumerate(PAIRS)]
+    assert (read_web(saved(tmp_path, "\n".join([header, *body]))).adjacency == MATRIX).all()
 
 
 def test_where_picks_rows_in_python_in_a_config_and_in_a_graph(tmp_path):

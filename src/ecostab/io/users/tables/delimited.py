@@ -17,6 +17,7 @@ def delimited_table(text: str, path: str, notes: list[str]) -> Table:
     comments = {i: line for i, line in enumerate(lines) if _COMMENT.match(line)}
     for i in comments:
         lines[i] = ""
+    lines = ["" if "---" in line and not line.strip("-|+: \t") else line for line in lines]  # rules
     first = next((i for i, line in enumerate(lines) if line.strip()), 0)
     delimiter = _delimiter(lines[first : first + 400])
     # A header may begin with a comment's mark, as in "% of diet,snail,perch".

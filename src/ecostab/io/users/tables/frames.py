@@ -108,7 +108,9 @@ def find_frame(table: Table) -> Frame | None:
     top = [top[0].removeprefix("# "), *top[1:]]  # as NumPy writes a header
     has_corner = not top[0] or len(top) >= widest
     n_blank = next(i for i, cell in enumerate(top) if cell)
-    is_indexed = not n_labels and (not has_corner or has_id_corner or len(top) == stop - above[-1])
+    firsts = {row.cells[0] for row in rows[above[-1] + 1 : stop]}
+    has_ids = len(top) == stop - above[-1] == len(firsts) + 1
+    is_indexed = not n_labels and (not has_corner or has_id_corner or has_ids)
     n_labels = max(n_labels, min(n_blank, 2), is_indexed)
     header = top[n_labels:] if has_corner else top
     # A row that a column names belongs to the matrix, even if it is only its label.
@@ -145,9 +147,10 @@ def _without_texts(rows: list[Row], entries: set[str]) -> tuple[list[Row], tuple
         if 2 * sum(c not in entries for c in cells) > sum(c.lower() not in MISSING for c in cells)
     ]
     heads = [cell for i, cell in enumerate(top.cells) if i not in texts]
-    # Row numbers are the labels, if the columns of entries are as many as the rows.
-    is_numbered = all(map(str.isdecimal, columns[0])) and len(set(columns[0])) == len(body)
-    is_numbered &= len(heads) == len(body) + 1 > 3
+    # Row numbers are the labels, if there is a column of entries for each row.
+    numbers = [cell for cell in columns[0] if cell.isdecimal()]
+    is_numbered = numbers == [str(i + 1) for i in range(len(numbers))]
+    is_numbered &= len(heads) > len(numbers) >= max(3, len(body) - 1)
     if len(texts) + is_numbered < 2 or len(heads) < 2:
         return rows, ()
     keys = {i: set(map(label_key, filter(None, columns[i]))) for i in texts}
@@ -183,8 +186,9 @@ def _without_texts(rows: list[Row], entries: set[str]) -> tuple[list[Row], tuple
 
 def _counts_columns(cells: list[str], n_rows: int) -> bool:
     """Whether a first row is 1, 2, 3 ..., and too long to be so by chance or to fit."""
-    is_telling = len(cells) > 3 or 2 < len(cells) != n_rows
-    return is_telling and cells == [str(i + 1) for i in range(len(cells))]
+    numbers = [cell for cell in cells if not re.search(r"[^\W\d]{3}", cell)]  # or a trait's name
+    is_telling = len(numbers) > 3 or 2 < len(numbers) != n_rows
+    return is_telling and numbers == [str(i + 1) for i in range(len(numbers))]
 
 
 def _has_ids_on_both_sides(rows: list[Row]) -> bool:
@@ -246,11 +250,14 @@ def is_matrix(table: Table, frame: Frame) -> bool:
     if frame.n_labels:
         labels = {label.casefold() for column in (0, -1) for label in frame.labels(column)}
         is_shared = any(label.casefold() in labels for label in frame.header or [])
-        if _is_numbered_list(frame):
+        is_grouped = frame.width < 5 and 2 * len(set(frame.labels())) < len(frame.body)
+        if _is_numbered_list(frame) or (is_grouped and not is_shared):  # as by a web's name
             return False
         if frame.n_labels == 2:
             return frame.width > 1 and (is_shared or (frame.header is None and is_square))
         return is_shared or (frame.width > 1 and (frame.header is not None or is_square))
+    if frame.body[0].cells == ["", "0", "1"] and not is_square:  # pandas' header for a bare list
+        return False
     ends = [[*row.cells, ""][:2] for row in frame.body]
     if frame.width > 3 or not all(cell.isdecimal() for pair in ends for cell in pair):
         return (

@@ -55,7 +55,8 @@ def _check_shape(listing: Listing) -> None:
         for row in body:
             if len(row.cells) > len(names):
                 raise table.error(
-                    row, "has more cells than the header. Quote any name with a comma."
+                    row,
+                    "has more cells than the header. Head each column, and quote names with commas.",
                 )
     elif (
         len(

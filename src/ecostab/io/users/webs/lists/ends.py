@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ecostab.base.errors import InputError, suggest
+from ecostab.io.users.tables.frames import MARKS
 from ecostab.io.users.tables.margins import is_trait, no_web
 from ecostab.io.users.tables.table import MISSING, Row, Table, column_letter, column_number
 from ecostab.io.users.text import listed
@@ -195,24 +196,54 @@ def _likely_ends(table: Table) -> tuple[int, int]:
             left.remove(i)
     if len(left) < 2:
         return top.cells.index(next(filter(None, top.cells))), len(top.cells) - 1
-    one, other = left[:2]
-    if not sets[one] & sets[other]:
-        if is_trait(top.cell(other)) and not {"id", "number"} & set(words(top.cell(other))):
-            raise no_web(table, f"it has the column {top.cell(other)!r}")
-        if is_text[one] and sets[other] and not is_text[other] and len(left) == 2:
-            raise no_web(table, "it has one column of names, and one of numbers")
-        if is_text[one] != is_text[other] and len(left) > 3:
-            remedy = "Keep the names first and then only entries; or choose a list's two `columns`."
-            raise table.error(top, f"is neither a link nor a row of a matrix. {remedy}")
-        for i, j in combinations([i for i in left[:12] if is_text[i]], 2):
-            if sets[i] & sets[j]:
-                raise InputError(
-                    "has several columns of names, and the first two share none. For the two that "
-                    f"do, set `columns` to {column_letter(i)}:{column_letter(j)}, and pick one web "
-                    "with `where` if another column names several.",
-                    table.path,
-                )
-    return one, other
+    if len(left) == 3 and not any(is_text.values()):
+        numbers = [row.cell(left[0]) for row in wide]
+        counts_up = numbers in [[str(i + start) for i in range(len(wide))] for start in (0, 1)]
+        are_ids = all(map(str.isdecimal, sets[left[2]])) and sets[left[1]] & sets[left[2]]
+        if counts_up and len(wide) > 4 and are_ids and len(sets[left[2]]) > 1:
+            one, two, three = map(column_letter, left)
+            raise InputError(
+                f"has a first column that counts upwards. If it numbers the rows, set `columns` to "
+                f"{two}:{three}; if it holds species, to {one}:{two}.",
+                table.path,
+            )
+    # Headers such as species1 and species2 are a pair, wherever they stand.
+    stems = {i: m[1] for i in left if (m := re.fullmatch(r"(\D{4,})[12]", top.cell(i).lower()))}
+    if (
+        len(stems) == 2
+        and len(set(stems.values())) == 1
+        and top.cell(min(stems)).casefold() not in set().union(*sets.values())
+    ):
+        left = (
+            [*stems, *(i for i in left if i not in stems)]
+            if all(is_text[i] for i in stems)
+            else left
+        )
+    if not sets[left[0]] & sets[left[1]]:
+        _check_unlike_ends(table, top, {i: sets[i] for i in left}, [i for i in left if is_text[i]])
+    return left[0], left[1]
+
+
+def _check_unlike_ends(table: Table, top: Row, sets: dict[int, set[str]], texts: list[int]) -> None:
+    """Two columns that share no name are two levels of a web, or else no list of links."""
+    one, other, *rest = sets
+    for i, j in combinations(texts[:12], 2):
+        if (sets[i] & sets[j]) - MARKS.keys():
+            raise InputError(
+                "has several columns of names, and the first two share none. For the two that "
+                f"do, set `columns` to {column_letter(i)}:{column_letter(j)}, and pick one web "
+                "with `where` if another column names several.",
+                table.path,
+            )
+    if is_trait(top.cell(other)) and not {"id", "number"} & set(words(top.cell(other))):
+        raise no_web(table, f"it has the column {top.cell(other)!r}")
+    is_mixed = (one in texts) != (other in texts)
+    if is_mixed and one in texts and sets[other] and not rest:
+        raise no_web(table, "it has one column of names, and one of numbers")
+    n_entries = sum(i not in texts or sets[i] <= MARKS.keys() for i in rest)
+    if n_entries > 3 or (is_mixed and rest and (one in texts or rest[1:])):
+        remedy = "Keep the names first and then only entries; or choose a list's two `columns`."
+        raise table.error(top, f"is neither a link nor a row of a matrix. {remedy}")
 
 
 def _without_notes(
@@ -252,6 +283,8 @@ def _without_notes(
 def _is_header(table: Table, body: list[Row], columns: tuple[int, int]) -> bool:
     """For a first row of words that we do not know."""
     top, rest = body[0], body[1:]
+    if rest and min(columns) and not top.cells[0] and all(row.cells[0] for row in rest):
+        return True  # the blank above row numbers
     ends = [top.cell(column).casefold() for column in columns]
     counts = Counter(row.cell(column).casefold() for row in rest for column in columns)
     if (

@@ -68,7 +68,10 @@ def meaning_of(header: str, values: Iterable[str]) -> Meaning | None:
     name = " ".join(words(header))
     if not given or (is_about_one_end(header) and not interaction_of(header)):
         return None
-    if given <= FLAGS.keys() and re.fullmatch(_HEADERS["presence"], name):
+    has_flags = given & FLAGS.keys() and not any(
+        re.match(r"-?\.?\d", v) for v in given - FLAGS.keys()
+    )
+    if has_flags and re.fullmatch(_HEADERS["presence"], name):
         return "presence"
     for meaning in ("web", "place"):
         if re.fullmatch(_HEADERS[meaning], name):
@@ -145,12 +148,24 @@ def feeding_rows(listing: Listing, where: Where, is_pooled: bool = False) -> Fee
         if meaning == "web" or (meaning == "place" and not is_named):
             _check_one_web(listing, i, is_pooled or i in found.used)
         elif meaning == "presence":
-            found.absent.update(r.line for r in found.rows if not FLAGS.get(r.cell(i).lower()))
+            found.absent.update(_absent_lines(listing, i))
             found.used.add(i)
-            listing.table.notes.append(f"The column {listing.name(i)!r} says which rows are links.")
         elif meaning == "type":
             found = _by_type(listing, i, found)
     return found
+
+
+def _absent_lines(listing: Listing, column: int) -> list[int]:
+    name, lines = listing.name(column), []
+    for row in listing.body:
+        cell = row.cell(column).lower()
+        if cell not in FLAGS and cell not in MISSING:
+            problem = f"has {row.cell(column)!r} in its column {name!r}."
+            raise listing.table.error(row, f"{problem} Write 1 for a link, and 0 for none.")
+        if not FLAGS.get(cell):
+            lines.append(row.line)
+    listing.table.notes.append(f"Only rows that the column {name!r} marks are links.")
+    return lines
 
 
 def _check_one_web(listing: Listing, column: int, may_pool: bool) -> None:
