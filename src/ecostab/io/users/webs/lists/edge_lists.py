@@ -56,7 +56,7 @@ def _check_shape(listing: Listing) -> None:
             if len(row.cells) > len(names):
                 raise table.error(
                     row,
-                    "has more cells than the header. Head each column, and quote names with commas.",
+                    "has more cells than the header. Head each column; quote names with commas.",
                 )
     elif (
         len(

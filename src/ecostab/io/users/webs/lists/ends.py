@@ -209,6 +209,7 @@ def _likely_ends(table: Table) -> tuple[int, int]:
             )
     # Headers such as species1 and species2 are a pair, wherever they stand.
     stems = {i: m[1] for i in left if (m := re.fullmatch(r"(\D{4,})[12]", top.cell(i).lower()))}
+    stems = {i: stem for i, stem in stems.items() if not lone_role(stem)}  # prey1 and prey2 are not
     if (
         len(stems) == 2
         and len(set(stems.values())) == 1

@@ -8,8 +8,8 @@ from typing import Literal
 Interaction = Literal["eats", "eaten", "feeding", "other"]
 
 _WORDS: dict[Interaction, str] = {
-    "eats": """eats? ate consumes? preys?(up)?on predates(on)? feeds?(up)?on grazes(on)? browses(on)?
-        scavenges(on)? hunts ingests parasiti[sz]es
+    "eats": """eats? ate consumes? preys?(up)?on predates(on)? feeds?(up)?on grazes(on)?
+        browses(on)? scavenges(on)? hunts ingests parasiti[sz]es
         (ecto|endo|hyper)?parasit(e|oid)of (predator|consumer|herbivore)of""",
     "eaten": """(eaten|consumed|predated|grazed|hunted|ingested|parasiti[sz]ed)by
         (preyed|fed)(up)?onby (prey|food|resource)(of|for) has(ecto|endo|hyper)?parasit(e|oid)
