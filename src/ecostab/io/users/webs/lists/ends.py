@@ -284,7 +284,7 @@ def _without_notes(
 def _is_header(table: Table, body: list[Row], columns: tuple[int, int]) -> bool:
     """For a first row of words that we do not know."""
     top, rest = body[0], body[1:]
-    if rest and min(columns) and not top.cells[0] and all(row.cells[0] for row in rest):
+    if rest and 0 not in columns and not top.cells[0] and all(row.cells[0] for row in rest):
         return True  # the blank above row numbers
     ends = [top.cell(column).casefold() for column in columns]
     counts = Counter(row.cell(column).casefold() for row in rest for column in columns)
