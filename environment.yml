@@ -6,6 +6,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - python-igraph>=0.11.8
   - jinja2>=3.1
   - lazy-loader>=0.4
   - matplotlib>=3.9

@@ -28,7 +28,7 @@ import ecostab
 from ecostab.base.arrays import Floats
 from ecostab.experiments.seeds import stream
 from ecostab.experiments.stages.simulate import run_one
-from ecostab.io.store.ragged import web_record
+from ecostab.io.store.webs import web_record
 from ecostab.models.common.model import Simulation
 
 Case = tuple[ecostab.FoodWeb, ecostab.Bioenergetic, Parameters, Floats]

@@ -45,6 +45,7 @@ from ecostab.experiments.stability.settings import (
 )
 from ecostab.experiments.stages.topology import Topology
 from ecostab.models.common.model import Simulation
+from ecostab.models.fluxes.energy import Fluxes
 from ecostab.models.registry import built_in_models
 from ecostab.papers.registry import title_of
 from ecostab.topology.descriptors import DESCRIPTORS
@@ -64,6 +65,7 @@ SECTIONS = {
     "`webs`, empirical": Empirical,
     "`webs`, soil": Soil,
     "`webs`, a field table": OwnTable,
+    "`webs`, fluxes": Fluxes,
     "`webs`, given": Given,
     "`clean_up`": CleanUp,
     "`model.landscape`": Landscape,
@@ -100,7 +102,8 @@ def variables(declared: Variables) -> str:
     rows = (
         (f"`{name}`", ", ".join(v.dims) or "run", "" if v.units == "1" else v.units, v.meaning)
         for name, v in declared.items()
-        if name.removeprefix("patch_") not in DESCRIPTORS and name not in OF_INDICATORS
+        if re.sub("^(patch|initial_z|persistent_z)_", "", name) not in DESCRIPTORS
+        and name not in OF_INDICATORS
     )
     return table(["Variable", "Along", "Units", "Meaning"], rows)
 

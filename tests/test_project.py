@@ -22,7 +22,7 @@ def blocks(page, language):
 
 def test_the_conda_environment_is_in_step_with_pyproject():
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert sorted(conda) == sorted(
+    assert sorted(name.replace("python-igraph", "igraph") for name in conda) == sorted(
         [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"]]
     )
 

@@ -13,7 +13,8 @@ from ecostab import Bioenergetic, CleanUp, FoodWeb, InputError, UndefinedWarning
 from ecostab.experiments.chunk import Chunk
 from ecostab.experiments.stages import generate, persist, stability
 from ecostab.experiments.stages.simulate import simulate as simulate_stage
-from ecostab.io.store.ragged import pack, stored_web, unpack, web_record
+from ecostab.io.store.ragged import pack, unpack
+from ecostab.io.store.webs import stored_web, web_record
 from ecostab.topology import describe, trophic_levels
 from tests.support import SMALL, chain, run_experiment, web_of
 

@@ -19,6 +19,7 @@ from .models.common.model import Model as Model
 from .models.competition.model import Competition as Competition
 from .models.diet_switching.model import DietSwitching as DietSwitching
 from .models.energy_flux.model import EnergyFlux as EnergyFlux
+from .models.fluxes.energy import fluxes as fluxes
 from .models.lotka_volterra.model import LinearInteractions as LinearInteractions
 from .models.lotka_volterra.model import LotkaVolterra as LotkaVolterra
 from .models.predation_migration.model import PredationMigration as PredationMigration

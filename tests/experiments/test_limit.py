@@ -11,8 +11,8 @@ from ecostab import Bioenergetic, InputError, niche_web, simulate, stability_of
 from ecostab.figures.stability import complexity_figure, stability_figure
 from ecostab.figures.summary import summary_figure
 from ecostab.io.store import netcdf
-from ecostab.io.store.ragged import stored_web
 from ecostab.io.store.tables import read_table
+from ecostab.io.store.webs import stored_web
 from tests.models.bioenergetic import reference
 from tests.support import NICHE, ROOT, SMALL, chain, run_experiment
 
@@ -159,8 +159,9 @@ def test_the_stage_stores_what_stability_of_gives(folder):
             model = Bioenergetic(q=0 if stored["case"] == "II" else 0.2)
             end = stability_of(stored_web(web), model, ecostab.rebuild_run(folder, number))
             assert stored["attractor"].item() == end["attractor"]
-            for name in ("return_rate", "limit_abundance", "invasion_growth_rate", "closed"):
+            for name in ("return_rate", "limit_abundance", "invasion_growth_rate"):
                 assert_allclose(stored[name], end[name])
+            assert stored["limit_closed"] == end["closed"]
             assert_allclose(stored["limit_max_amplification"], end["max_amplification"], rtol=1e-3)
         else:
             assert stored["attractor"] == "undecided"

@@ -7,7 +7,8 @@ from ecostab import InputError, load_results, rebuild_run
 from ecostab.base.estimates import mean_of
 from ecostab.experiments.results import collect
 from ecostab.io.store import netcdf
-from ecostab.io.store.ragged import stored_web, unpack
+from ecostab.io.store.ragged import unpack
+from ecostab.io.store.webs import stored_web
 from tests.support import ROOT, SMALL, run_experiment
 
 FORMAT_1 = ROOT / "tests/data/format_1"

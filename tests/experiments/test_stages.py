@@ -8,7 +8,8 @@ from scipy.linalg import expm
 from ecostab import Bioenergetic, simulate
 from ecostab.experiments.catalogue import STAGES
 from ecostab.io.store import netcdf
-from ecostab.io.store.ragged import stored_web, unpack
+from ecostab.io.store.ragged import unpack
+from ecostab.io.store.webs import stored_web
 from ecostab.topology import describe
 from tests.models.bioenergetic import reference
 from tests.support import NICHE, SMALL, run_experiment

@@ -51,7 +51,7 @@ with one_message(internals.config_files(workflow)):
 
 RESULTS = plan.results
 LOGS = f"{RESULTS}/logs"
-TEMPLATE = PACKAGE / "report/report.html.j2"
+TEMPLATES = sorted(PACKAGE.glob("report/*.j[2s]"))
 # Figures are left to the end, to fill the cores that would wait for the last paper's analysis.
 BEFORE_FIGURES = 1
 

@@ -37,7 +37,7 @@ def report_on(target, folder, papers, experiments):
         "seed": plan.config.seed,
     }
     steps += [plan.retrieval] * needs_data + [CLAIMS] * bool(target == "all" and papers)
-    step = plan.step([f"{folder}/report.html"], contents, ["report", TEMPLATE], after=steps)
+    step = plan.step([f"{folder}/report.html"], contents, ["report", *TEMPLATES], after=steps)
     pieces = [piece for name in names for stage in plan.pieces(name).values() for piece in stage]
     TARGETS[target], SCOPES[target] = step.outputs + outputs_of(steps) + pieces, names
     return step, outputs_of(steps)

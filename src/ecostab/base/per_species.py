@@ -123,3 +123,8 @@ def matched(settings: Some, web: Any, owner: str = "the web") -> Some:
                 key,
             )
     return settings.model_copy(update=ordered) if ordered else settings
+
+
+def or_words(dimensions: tuple[int, ...], *words: str, gaps: bool = True) -> tuple[Any, Any]:
+    """Annotations for values of these dimensions, which may have gaps; or for these words."""
+    return _values_in(*dimensions, words=words, gaps=gaps), _AS_LISTS

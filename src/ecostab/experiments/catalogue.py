@@ -9,6 +9,8 @@ from ecostab.experiments.stability import settings as stability
 from ecostab.experiments.stages import generate, persist, topology
 from ecostab.io.store.ragged import RAGGED
 from ecostab.models.common.model import Model
+from ecostab.topology.descriptors import DESCRIPTORS
+from ecostab.webs.flux_web import FUNCTIONS
 
 
 class Stage(NamedTuple):
@@ -34,8 +36,10 @@ STAGES = {
 FIGURES = (
     "web",
     "summary",
+    "fluxes",
     "trajectory",
     "survival",
+    "abundance",
     "structure",
     "projections",
     "stability",
@@ -44,8 +48,11 @@ FIGURES = (
 TABLES = ("runs.csv", "summary.csv", "measures.csv", "species.csv", "failures.csv", "missing.csv")
 
 
-def column_names(models: Collection[type[Model]]) -> set[str]:
-    stored = (name for stage in STAGES.values() for name in stage.variables)
+def column_names(models: Collection[type[Model]], asked: Collection[str]) -> set[str]:
+    """Those that results may have, with these descriptors, indicators and sources of webs."""
+    optional = {name: [name] for name in DESCRIPTORS} | stability.OPTIONAL | {"fluxes": FUNCTIONS}
+    unasked = {each for name, group in optional.items() if name not in asked for each in group}
+    stored = {name for stage in STAGES.values() for name in stage.variables} - unasked
     return {
         *COORDINATES,
         *(name for model in models for name in model.variables),

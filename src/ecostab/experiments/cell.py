@@ -22,6 +22,8 @@ from ecostab.io.users.landscapes import read_landscape
 from ecostab.models.common.model import Model, Simulation, whole_steps
 from ecostab.models.registry import model_from, model_values
 from ecostab.webs.field_table import MatrixWeb
+from ecostab.webs.flux_web import FluxWeb
+from ecostab.webs.traits import FROM_THE_WEB
 
 
 class Cell(Settings):
@@ -56,11 +58,31 @@ class Cell(Settings):
     def later_stages(self) -> set[str]:
         if self.model:
             return {"simulate", *self.model.stages}
-        return {"topology", "stability"} if self.webs.yields is MatrixWeb else {"topology"}
+        return (
+            {"topology", "stability"} if self.webs.yields in (MatrixWeb, FluxWeb) else {"topology"}
+        )
+
+    @property
+    def asked(self) -> list[str]:
+        """The descriptors and indicators, and the kind of source."""
+        return [
+            *self.topology.descriptors,
+            *self.stability.indicators,
+            getattr(self.webs, "source", ""),
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        """What the model assumes where the species' table has gaps."""
+        if self.model and self._has_values_by_species() and (species := self.webs.species):
+            return self.model._notes(species)
+        return []
 
     def _has_values_by_species(self) -> bool:
         values = [*vars(self.model).values(), self.simulation.initial]
-        return any(isinstance(value, np.ndarray | ByName) for value in values)
+        return any(
+            isinstance(value, np.ndarray | ByName) or value == FROM_THE_WEB for value in values
+        )
 
     @computed_field
     def web_filter(self) -> dict[str, Any] | None:
@@ -90,6 +112,8 @@ class Cell(Settings):
             for key in ("model", "simulation"):
                 with keys_under(key):
                     matched(getattr(self, key), species)
+            with keys_under("model"):
+                self.model._notes(species)
         return self
 
 

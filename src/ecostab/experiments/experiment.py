@@ -16,10 +16,11 @@ from ecostab.base.settings import Count, Settings
 from ecostab.experiments.catalogue import FIGURES, STAGES, column_names
 from ecostab.experiments.cell import Cell
 from ecostab.experiments.chunk import Chunk
-from ecostab.experiments.sources import OwnFile
+from ecostab.experiments.sources.own import InFiles
 from ecostab.experiments.sources.published import Published
 from ecostab.experiments.sweep import Label, Level, changed, combinations, n_cells
 from ecostab.models.common.model import Model
+from ecostab.webs.flux_web import FUNCTIONS, FluxWeb
 
 _MAX_RUNS = 100_000_000
 _MAX_CHUNKS = 100_000
@@ -68,7 +69,8 @@ class Experiment(Settings):
             raise InputError(f"{problem} Raise it.", "chunk_size")
         if len({point.cell.model is None for point in self.points}) > 1:
             raise InputError("gives some cells a model and others none. Split it.", "sweep")
-        for axis in self.sweep.keys() & column_names(self.models):
+        asked = {name for _, cell in self.points for name in cell.asked}
+        for axis in self.sweep.keys() & column_names(self.models, asked):
             raise InputError("is the name of a result. Call the axis something else.").under(
                 "sweep", axis
             )
@@ -126,7 +128,12 @@ class Experiment(Settings):
 
     @property
     def outcomes(self) -> dict[str, str]:
-        return {name: label for model in self.models for name, label in model.outcomes.items()}
+        own = {name: label for model in self.models for name, label in model.outcomes.items()}
+        return own | (FUNCTIONS if self._has_only_fluxes else {})
+
+    @property
+    def _has_only_fluxes(self) -> bool:
+        return not self.models and all(cell.webs.yields is FluxWeb for _, cell in self.points)
 
     @cached_property
     def fixed_cells(self) -> list[int]:
@@ -155,10 +162,11 @@ class Experiment(Settings):
 
     @property
     def reading_notes(self) -> list[str]:
-        """What was assumed or passed over in reading the user's files."""
-        files = {w.path[0]: w for _, cell in self.points if isinstance(w := cell.webs, OwnFile)}
+        """What was assumed or passed over in reading the user's files, and in using them."""
+        files = {w.path[0]: w for _, cell in self.points if isinstance(w := cell.webs, InFiles)}
         readings = {Path(path).name: source.reading for path, source in files.items()}
-        return [f"{name}: {note}" for name, each in readings.items() for note in each.doubts]
+        notes = [f"{name}: {note}" for name, each in readings.items() for note in each.doubts]
+        return list(dict.fromkeys([*notes, *(n for _, cell in self.points for n in cell.notes)]))
 
     @property
     def figures(self) -> list[str]:
@@ -169,7 +177,9 @@ class Experiment(Settings):
         )
         suits = {
             "web": has_one_web,
-            "summary": True,
+            "summary": not self._has_only_fluxes,
+            "fluxes": self._has_only_fluxes,
+            "abundance": has_one_web and self.points[self.fixed_cells[0]].cell.webs.has_abundances,
             "trajectory": self.models and self.points[0].cell.simulation.samples > 1,
             "survival": has_one_web and self.models,
             "structure": "topology" in self.stages,

@@ -8,24 +8,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ecostab.base.variables import OK
-from ecostab.figures.one_web import projections_figure, survival_figure, web_plate
+from ecostab.base.variables import OK, Record
+from ecostab.figures.one_web import abundance_figure, projections_figure, survival_figure, web_plate
 from ecostab.figures.pooling import pooled, pooling
 from ecostab.figures.stability import complexity_figure, stability_figure
 from ecostab.figures.style import (
     COLOURS,
     Plate,
     absent,
+    is_flat,
     letter,
     log_axis,
     panels,
     shared_legend,
+    short,
     themed,
 )
-from ecostab.figures.summary import along_axis, summary_figure, sweep_axes
+from ecostab.figures.summary import (
+    along_axis,
+    label_levels,
+    panels_along,
+    summary_figure,
+    sweep_axes,
+)
 from ecostab.io.store import netcdf
-from ecostab.io.store.ragged import stored_web
 from ecostab.io.store.tables import read_table
+from ecostab.io.store.webs import stored_web
+from ecostab.webs.flux_web import FUNCTIONS
 
 _STATES = {
     "initial": "at the start",
@@ -53,12 +62,14 @@ def draw_experiment(folder: Path, settings: Mapping[str, Any]) -> None:
         "summary": lambda: summary_figure(cells, settings["outcomes"]),
         "structure": lambda: structure_figure(cells, measures),
         "stability": lambda: stability_figure(cells, measures),
+        "fluxes": lambda: fluxes_figure(cells, next(netcdf.records(folder / "webs.nc", [0]))),
         "complexity": lambda: complexity_figure(cells, measures),
         "trajectory": lambda: trajectory_figure(folder),
     }
     if fixed is not None and has_web:
         web = stored_web(fixed)
         draw["web"] = lambda: web_plate(web, fixed["web"])
+        draw["abundance"] = lambda: abundance_figure(web)
         draw["projections"] = lambda: projections_figure(web)
         draw["survival"] = lambda: survival_figure(web, read_table(folder / "species.csv"))
     with warnings.catch_warnings():
@@ -68,24 +79,26 @@ def draw_experiment(folder: Path, settings: Mapping[str, Any]) -> None:
 
 
 def structure_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
-    measured = measures["measure"].str.extract(r"^initial_(?!niche_)(.*)")[0].dropna().unique()
-    names = [
+    measured = measures["measure"].str.extract(r"^initial_(?!niche_|z_)(.*)")[0].dropna().unique()
+    along, drawn = sweep_axes(cells)[0], {}
+    for name in [
         *(n for n in _STRUCTURE if n in measured),
         *(n for n in measured if n not in _STRUCTURE),
-    ][:6]
-    if not names:
-        return absent("no run has a web to describe")
-    columns, along = min(len(names), 3), sweep_axes(cells)[0]
-    tables: list[pd.DataFrame] = []
-    figure, axes = panels(rows := -(-len(names) // columns), columns, 2.5 * rows + 0.3)
-    for ax, name in zip(axes, names, strict=False):
+    ]:
         groups = {
             label: pooled(measures, f"{state}_{name}", along) for state, label in _STATES.items()
         }
         groups = {label: table for label, table in groups.items() if len(table)}
-        along_axis(ax, groups, along, "value")
-        ax.set(xlabel=along, ylabel=_STRUCTURE.get(name, name.replace("_", " ").capitalize()))
-        tables += groups.values()
+        if len(drawn) < 6 and not is_flat(pd.concat(groups.values())["value"]):
+            drawn[name] = groups
+    if not (names := list(drawn)):
+        return absent("there are no webs that differ")
+    tables = [table for groups in drawn.values() for table in groups.values()]
+    figure, axes = panels_along(cells[along], len(names), 3)
+    for ax, (name, groups) in zip(axes, drawn.items(), strict=False):
+        along_axis(ax, groups, along, "value", list(_STATES.values()))
+        ax.set_ylabel(_STRUCTURE.get(name, name.replace("_", " ").capitalize()))
+    label_levels(axes, along)
     for ax in axes[len(names) :]:
         ax.set_axis_off()
     letter(axes[: len(names)])
@@ -94,6 +107,31 @@ def structure_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
         figure,
         f"The structure of the webs. Means {pooling(cells, tables)} measures.csv has every "
         "descriptor.",
+    )
+
+
+def fluxes_figure(cells: pd.DataFrame, first: Record) -> Plate:
+    along, *others = sweep_axes(cells)
+    if len(cells) == 1:
+        return absent("there is no sweep")
+    series = {
+        ", ".join([name, *map(short, place if others else ())]): rows.assign(
+            flux=rows[name], flux_low=rows[name], flux_high=rows[name]
+        )
+        for name in list(FUNCTIONS)[1:]
+        for place, rows in (cells.groupby(others, sort=False) if others else [((), cells)])
+        if rows[name].any()
+    }
+    figure, (ax,) = panels_along(cells[along], 1, 1, 3)
+    along_axis(ax, series, along, "flux")
+    ax.set(xlabel=along, ylabel=f"Flux ({first['flux_units']})")
+    log_axis(ax, "y")
+    shared_legend(figure, ax, ncols=3)
+    rules = str(first["flux_rules"]).partition("\n")[0]
+    return Plate(
+        figure,
+        "What is eaten of producers, detritus and consumers. These are computed, with no sampling "
+        f"error. In the first cell: {rules}",
     )
 
 

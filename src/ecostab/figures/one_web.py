@@ -1,14 +1,33 @@
 """The default figures of an experiment on one particular web."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
+from scipy.stats import linregress
 
 from ecostab.base.estimates import wilson
-from ecostab.figures.style import Plate, absent, intervals, letter, panels, short
+from ecostab.figures.captions import runs
+from ecostab.figures.style import (
+    COLOURS,
+    GREY,
+    MARKERS,
+    Plate,
+    absent,
+    intervals,
+    is_flat,
+    letter,
+    log_axis,
+    panels,
+    shared_legend,
+    short,
+)
 from ecostab.figures.web import web_figure
 from ecostab.topology.levels import prey_averaged
 from ecostab.topology.projections import predator_projection, prey_projection
 from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.species import PRODUCER, TYPES
 
 _MOST_NAMED = 60
 
@@ -18,6 +37,41 @@ def web_plate(web: FoodWeb, name: str) -> Plate:
         web_figure(web, key=True),
         f"{name} has {web.n_species} species and {web.n_links} links. Producers should be at "
         "the bottom; if predators are, the web was read upside down.",
+    )
+
+
+def abundance_figure(web: FoodWeb) -> Plate:
+    table, units = web.species, web.species.attrs["units"]
+    table["number"] = table.get("abundance", table["biomass"] / table["body_mass"])
+    table["kind"] = table.get("metabolic_type", np.where(web.producers, PRODUCER, "consumer"))
+    known = table[(table["body_mass"] > 0) & (table["number"] > 0)]
+    if len(known) < 3 or is_flat(known["body_mass"]):
+        return absent("fewer than three species have a mass and an abundance")
+    mass, number = np.log10(known["body_mass"]), np.log10(known["number"])
+    line = linregress(mass, number)
+    margin, spread = stdtrit(len(known) - 2, 0.975) * line.stderr, mass.std(ddof=0)
+    figure, (ax,) = panels(height=3.6)
+    grid = np.linspace(mass.min(), mass.max())
+    fitted, width = (
+        line.intercept + line.slope * grid,
+        margin * np.hypot(grid - mass.mean(), spread),
+    )
+    ax.fill_between(10**grid, 10 ** (fitted - width), 10 ** (fitted + width), color="#E4E4E4")
+    ax.plot(10**grid, 10**fitted, color=GREY, linewidth=1)
+    kinds = known["kind"].where(known["kind"].isin([*TYPES, "consumer"]), "other")
+    for series, (kind, rows) in enumerate(known.groupby(kinds)):
+        look: dict[str, Any] = {"color": COLOURS[series], "marker": MARKERS[series], "label": kind}
+        ax.scatter(rows["body_mass"], rows["number"], 16, zorder=3, **look)
+    room = units.get("abundance") or units["biomass"].removeprefix("g").strip()
+    ax.set(xlabel="Body mass (g)", ylabel=f"Abundance ({f'individuals {room}'.strip()})")
+    log_axis(ax, "x")
+    log_axis(ax, "y")
+    shared_legend(figure, ax)
+    return Plate(
+        figure,
+        f"Abundance against body mass, for the {len(known)} of {web.n_species} species that have "
+        f"both. The line, with its 95% band, has a slope of {line.slope:.2f} ± {margin:.2f}. At −1 "
+        "all sizes would have equal biomass, and at −0.75 use equal energy.",
     )
 
 
@@ -60,6 +114,8 @@ def survival_figure(web: FoodWeb, species: pd.DataFrame) -> Plate:
     )
     if len(totals) != web.n_species or not totals["n_ok"].any():
         return absent("no run on this web finished")
+    if np.allclose(totals["hits"], totals["n_ok"]):
+        return absent("every species survives in every run")
     table = pd.DataFrame(
         wilson(round(hits), n).columns("survival") for hits, n in totals.to_numpy().tolist()
     )
@@ -85,6 +141,6 @@ def survival_figure(web: FoodWeb, species: pd.DataFrame) -> Plate:
     pooled = f", pooled over {n_cells} cells" if n_cells > 1 else ""
     return Plate(
         figure,
-        f"How often each species survives, in {totals['n_ok'].max()} runs{pooled}, with 95% "
+        f"How often each species survives, in {runs(totals['n_ok'])}{pooled}, with 95% "
         "intervals. species.csv has the numbers.",
     )

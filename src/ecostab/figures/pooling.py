@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ecostab.base.estimates import student_margin
-from ecostab.figures.style import (
-    span,
-)
+from ecostab.experiments.results.tally import is_a_share
+from ecostab.figures.captions import failures, runs
 from ecostab.figures.summary import sweep_axes
 
 
@@ -24,11 +23,13 @@ def pooled(measures: pd.DataFrame, name: str, along: str) -> pd.DataFrame:
     )
     margin = student_margin(n, np.sqrt(squares / (n - 1).where(n > 1)))
     table = {"value": mean, "value_low": mean - margin, "value_high": mean + margin, "n": n}
+    if is_a_share(name):
+        table |= {end: table[end].clip(0, 1) for end in ("value_low", "value_high")}
     return pd.DataFrame(table).rename_axis(along).reset_index()
 
 
 def pooling(cells: pd.DataFrame, tables: list[pd.DataFrame]) -> str:
     others = sweep_axes(cells)[1:]
     over = f", pooled over {' and '.join(others)}" if others else ""
-    left_out = f" {n} failed runs are left out." if (n := cells["n_failed"].sum()) else ""
-    return f"of {span(pd.concat(tables)['n'])} runs{over}, with 95% intervals.{left_out}"
+    left_out = failures(int(cells["n_failed"].sum()), "")
+    return f"of {runs(pd.concat(tables)['n'])}{over}, with 95% intervals.{left_out}"

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from ecostab.base.estimates import wilson
 from ecostab.experiments.results.tally import CASES, share_of_case
+from ecostab.figures.captions import runs, sampling
 from ecostab.figures.pooling import pooled, pooling
 from ecostab.figures.style import (
     COLOURS,
@@ -15,12 +16,10 @@ from ecostab.figures.style import (
     letter,
     log_axis,
     panels,
-    sampling,
     shared_legend,
     short,
-    span,
 )
-from ecostab.figures.summary import along_axis, sweep_axes
+from ecostab.figures.summary import along_axis, label_levels, panels_along, sweep_axes
 from ecostab.solver.attractors.kinds import CHAOS, CYCLE, EQUILIBRIUM, KINDS
 
 _REACTIVITY, _AMPLIFICATION = "Reactivity (per unit time)", "Greatest amplification (times)"
@@ -57,16 +56,18 @@ def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
         if tables := {kind: levels.merge(t, how="left") for kind, t in tables.items() if len(t)}:
             rest[label] = tables
 
-    rows = 1 + (len(rest) > 1)
-    figure, axes = panels(rows, 2 if rest else 1, 2.5 * rows + 0.3)
+    if len(levels) == len(shares) == 1:
+        return absent(f"all runs end alike ({next(iter(shares))}), and there is no sweep")
+    figure, axes = panels_along(levels[along], 1 + len(rest), 2)
     along_axis(axes[0], shares, along, "value", order)
     subject = "Attractor" if is_followed else "Equilibrium"
-    axes[0].set(xlabel=along, ylabel=f"{subject} (share of runs)", ylim=(-0.03, 1.03))
+    axes[0].set(ylabel=f"{subject} (share of runs)", ylim=(-0.03, 1.03))
     for ax, (label, tables) in zip(axes[1:], rest.items(), strict=False):
         _geometric_means(ax, tables, along, order)
-        ax.set(xlabel=along, ylabel=label, xlim=axes[0].get_xlim())
+        ax.set(ylabel=label, xlim=axes[0].get_xlim())
     for ax in axes[1 + len(rest) :]:
         ax.set_axis_off()
+    label_levels(axes, along)
     letter(axes[: 1 + len(rest)])
     shared_legend(figure, axes[0])
 
@@ -79,7 +80,7 @@ def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
     if rest:
         each = "; ".join(f"({k}) {_MEANINGS[label]}" for k, label in zip("bcd", rest, strict=False))
         counts = pd.concat(table["n"] for tables in rest.values() for table in tables.values())
-        caption += f" The rest are geometric means of {span(counts.dropna())} runs"
+        caption += f" The rest are geometric means of {runs(counts.dropna())}"
         caption += f"{', as numbered' * (len(levels) <= _MOST_COUNTED)}: {each}."
     return Plate(figure, caption)
 

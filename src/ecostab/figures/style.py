@@ -18,6 +18,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
 from ecostab.base.files import whole_file
+from ecostab.figures.captions import NOT_DRAWN
 
 WIDTH = 7.1  # inches: two columns of a journal
 # Okabe and Ito's palette, which stays distinct under colour blindness. Markers differ too.
@@ -185,21 +186,9 @@ def shared_legend(figure: Figure, *axes: Axes, ncols: int = 0) -> None:
     figure.legend(entries.values(), entries, loc=place, ncols=ncols or len(entries))
 
 
-def span(counts: pd.Series) -> str:
-    """
-    >>> span(pd.Series([200, 200])), span(pd.Series([3, 8]))
-    ('200', '3 to 8')
-    """
-    return " to ".join(f"{count:g}" for count in sorted({counts.min(), counts.max()}))
-
-
-def sampling(*summaries: pd.DataFrame) -> str:
-    """The caption's sentence on what the points and bars are, and on failed runs."""
-    cells = pd.concat(summaries)
-    failed = int(cells["n_failed"].sum())
-    return f"Means of {span(cells['n_ok'])} runs, with 95% confidence intervals. " + (
-        f"{failed} failed runs are left out." if failed else "No run failed."
-    )
+def is_flat(values: pd.Series) -> bool:
+    """Whether a panel of these values would show nothing: no two of them differ."""
+    return not np.ptp(values.dropna()) > 1e-9 * values.abs().max() if values.notna().any() else True
 
 
 def short(name: object, most: int = 28) -> str:
@@ -212,4 +201,4 @@ def absent(reason: str) -> Plate:
     figure, (ax,) = panels(height=1)
     ax.set_axis_off()
     ax.text(0.5, 0.5, "Not run", ha="center", va="center", fontsize=14, color=GREY)
-    return Plate(figure, f"This figure could not be drawn: {reason}.")
+    return Plate(figure, f"{NOT_DRAWN}{reason}.")

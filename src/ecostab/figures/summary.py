@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from ecostab.experiments.results.tally import with_answers
+from ecostab.experiments.results.tally import is_a_share, with_answers
+from ecostab.figures.captions import sampling
 from ecostab.figures.style import (
     COLOURS,
     PERSISTENCE,
@@ -15,9 +18,9 @@ from ecostab.figures.style import (
     absent,
     by_category,
     intervals,
+    is_flat,
     log_axis,
     panels,
-    sampling,
     shared_legend,
     short,
     themed,
@@ -34,13 +37,15 @@ _OUTCOMES = {
     "connectance": "Connectance (L/S²)",
 }
 _MAX_ROWS = 8
+_MOST_SIDE_BY_SIDE = 6
 
 
 @themed()
 def summary_figure(cells: pd.DataFrame, own: dict[str, str] | None = None) -> Plate:
     """The axis with most levels runs along x; the others make series, and then rows of panels."""
     known = with_answers(cells).dropna(axis=1, how="all")
-    outcomes = dict([each for each in ((own or {}) | _OUTCOMES).items() if each[0] in known][:2])
+    first = [each for each in ((own or {}) | _OUTCOMES).items() if each[0] in known][:2]
+    outcomes = dict([each for each in first if not is_flat(cells[each[0]])] or first[:1])
     if not outcomes:
         return absent(f"every run failed ({cells['failures'].iloc[0]} in the first cell)")
     along, *others = sweep_axes(cells)
@@ -48,16 +53,19 @@ def summary_figure(cells: pd.DataFrame, own: dict[str, str] | None = None) -> Pl
     series = list(cells.groupby(labels, sort=False))
     rows = [dict(series[i : i + len(COLOURS)]) for i in range(0, len(series), len(COLOURS))]
 
-    figure, axes = panels(min(len(rows), _MAX_ROWS), len(outcomes), 3 * min(len(rows), _MAX_ROWS))
+    figure, axes = panels_along(
+        cells[along], min(len(rows), _MAX_ROWS) * len(outcomes), len(outcomes), 3
+    )
     for i, ax in enumerate(axes):
         row, column = divmod(i, len(outcomes))
         name = list(outcomes)[column]
         along_axis(ax, rows[row], along, name)
-        ax.set(xlabel=along, ylabel=outcomes[name])
-        if not cells[name].max() > 1 and name != "initial_mean_trophic_level":
+        ax.set_ylabel(outcomes[name])
+        if is_a_share(name) or outcomes[name].startswith("Share"):
             ax.set_ylim(-0.03, 1.03)
         if others and len(rows) > 1 and column == len(outcomes) - 1:
             ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    label_levels(axes, along)
     if others and len(rows) == 1:
         shared_legend(figure, axes[0], ncols=max(1, 100 // (labels.str.len().max() + 8)))
     cut = " Further series are in summary.csv." if len(rows) > _MAX_ROWS else ""
@@ -72,6 +80,18 @@ def sweep_axes(cells: pd.DataFrame) -> list[str]:
     if not axes or cells.duplicated(axes).any():
         axes.append("web")
     return sorted(axes, key=lambda axis: -cells[axis].nunique())
+
+
+def panels_along(
+    levels: pd.Series, n_panels: int, columns: int, height: float = 2.5
+) -> tuple[Figure, list[Axes]]:
+    """Many named levels get the whole width, with their names under the last panel alone."""
+    if pd.api.types.is_numeric_dtype(levels) or levels.nunique() <= _MOST_SIDE_BY_SIDE:
+        rows = -(-n_panels // (columns := min(columns, n_panels)))
+        return panels(rows, columns, height * rows + 0.3)
+    for_names = 0.055 * levels.map(short).str.len().max()
+    width = float(np.clip(0.13 * levels.nunique(), WIDTH, 3 * WIDTH))
+    return panels(n_panels, 1, 2.1 * n_panels + for_names + 0.4, width, sharex=True)
 
 
 def _label(cell: pd.Series) -> str:
@@ -89,7 +109,7 @@ def along_axis(
     x = pd.concat(groups.values())[along]
     if pd.api.types.is_bool_dtype(x) or not pd.api.types.is_numeric_dtype(x):
         by_category(ax, groups, along, name, order, **style)
-        width = ax.get_position().width * WIDTH
+        width = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
         if x.nunique() * x.map(short).str.len().max() > 13 * width:
             ax.tick_params(axis="x", labelrotation=90, labelsize=min(7, 60 * width / x.nunique()))
         return
@@ -98,3 +118,9 @@ def along_axis(
         intervals(ax, group[along], group, name, series, label=label, **style)
     if x.min() > 0 and x.max() >= 30 * x.min():
         log_axis(ax, "x")
+
+
+def label_levels(axes: Sequence[Axes], along: str) -> None:
+    """The axis is named only where its levels are."""
+    for ax in axes:
+        ax.set_xlabel(along if ax.xaxis.get_tick_params().get("labelbottom", True) else "")

@@ -1,6 +1,7 @@
 """One run of one model on one web."""
 
 import json
+import warnings
 from functools import lru_cache
 
 import numpy as np
@@ -51,6 +52,8 @@ def simulate(
         t_end=t_end, rtol=rtol, initial=initial, max_steps=max_steps, fixed_step=fixed_step
     )
     simulation = matched(simulation, web)
+    for note in model._notes(web):
+        warnings.warn(note, stacklevel=2)
     draws = draws_of(model, rng)
     record = (
         matched(model, web)

@@ -1,6 +1,10 @@
-"""One self-contained page: the claims, and then each paper's and experiment's results."""
+"""One self-contained page: a web's findings or the claims, and then each experiment's results.
+
+Read `write_report` first, then `findings`.
+"""
 
 import base64
+import hashlib
 import io
 import json
 from collections import Counter
@@ -17,11 +21,14 @@ from ecostab.base import VERSION
 from ecostab.base.files import PathLike, whole_file
 from ecostab.experiments.catalogue import STAGES
 from ecostab.experiments.results.tally import CASES, share_of_case, with_answers
+from ecostab.figures.captions import NOT_DRAWN
 from ecostab.io.store import netcdf
 from ecostab.io.store.tables import read_table
 from ecostab.jobs.shortfall import DIVERGENCE, failure_counts
+from ecostab.report.findings import stored_of
+from ecostab.report.web import profile
 
-TEMPLATE = Path(__file__).with_name("report.html.j2")
+_HERE = Path(__file__).parent
 _MOST_ROWS = 40
 _MOST_COMPARED = 4  # cells whose every measure is set side by side
 
@@ -31,10 +38,26 @@ def write_report(path: PathLike, contents: Mapping[str, Any]) -> None:
     papers = [_paper(**paper) for paper in contents["papers"]]
     experiments = [_experiment(**each) for each in contents["experiments"]]
     everything = experiments + [each for paper in papers for each in paper["experiments"]]
+    lead = _add_profiles(experiments, is_alone=not papers)
+    has_webs = lead or any(each["profile"] for each in experiments)
+    script = (_HERE / "page.js").read_text("utf-8") if has_webs else ""
+    only = [*papers, *experiments]
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FileSystemLoader(_HERE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    page = environment.from_string(TEMPLATE.read_text("utf-8")).render(
+    page = environment.get_template("report.html.j2").render(
+        title=lead["name"]
+        if lead
+        else only[0].get("title", only[0]["name"])
+        if len(only) == 1
+        else "ecostab report",
+        lead=lead,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         papers=papers,
         experiments=experiments,
         verdicts=Counter(claim["verdict"] for paper in papers for claim in paper["claims"]),
@@ -49,6 +72,27 @@ def write_report(path: PathLike, contents: Mapping[str, Any]) -> None:
     )
     with whole_file(path) as scratch:
         scratch.write_text(page, "utf-8")
+
+
+def _add_profiles(experiments: list[dict[str, Any]], is_alone: bool) -> dict[str, Any] | None:
+    """Each web's goes with its first experiment; or is returned, if the page is about it alone."""
+    by_web: dict[str, list[dict[str, Any]]] = {}
+    for each in experiments:
+        if each["stored"]:
+            by_web.setdefault(each["stored"].name, []).append(each)
+    for group in by_web.values():
+        made = profile(
+            [each["stored"] for each in group], [n for each in group for n in each["notes"]]
+        )
+        for each in group:
+            each["notes"] = []
+            # Its picture stands for the plain drawing, and the other figures of the web come once.
+            once = ["web"] if each is group[0] else ["web", "abundance", "projections"]
+            each["figures"] = [figure for figure in each["figures"] if figure["name"] not in once]
+        if is_alone and len(group) == len(experiments):
+            return made
+        group[0]["profile"] = made
+    return None
 
 
 def _paper(
@@ -83,13 +127,21 @@ def _experiment(name: str, folder: str, figures: list[str], notes: list[str]) ->
     shown = cells[[*axes, "n_ok", "n_failed"]].assign(
         **{n: _estimates(cells[[n, f"{n}_low", f"{n}_high"]]) for n in means}
     )
+    plates = [_figure(Path(folder, figure)) for figure in figures]
     return {
         "name": name,
         "notes": notes,
         "n_runs": int(cells[["n_ok", "n_failed"]].sum(axis=None)),
         "n_cells": len(cells),
         "webs": {web.removeprefix("niche like ") for web in cells["web"]},
-        "figures": [_figure(Path(folder, figure)) for figure in figures],
+        "figures": [each for each in plates if not each["caption"].startswith(NOT_DRAWN)],
+        "left_out": {
+            each["name"]: each["caption"].removeprefix(NOT_DRAWN)
+            for each in plates
+            if each["caption"].startswith(NOT_DRAWN)
+        },
+        "stored": stored_of(Path(folder)) if "web" in figures else None,
+        "profile": None,
         "cells": _table(shown[:_MOST_ROWS]),
         "measures": _measures(Path(folder), cells, axes)
         if figures and len(cells) <= _MOST_COMPARED

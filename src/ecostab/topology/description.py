@@ -1,29 +1,41 @@
 """The descriptors of a web, each with its value or the reason why it has none."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ecostab.base.errors import Undefined, keys_under
+from ecostab.base.arrays import Seed, random_stream
+from ecostab.base.errors import InputError, Undefined, keys_under
 from ecostab.base.settings import expanded
 from ecostab.topology.descriptors import DESCRIPTORS, GROUPS
+from ecostab.topology.niche_null import niche_null
 from ecostab.topology.structure import Structure
+from ecostab.webs.clean_up import CleanUp
 from ecostab.webs.food_web import FoodWeb, checked_web
 
 if TYPE_CHECKING:
     import pandas as pd
 
+LIKE_A_REAL_WEB = CleanUp(duplicate="keep", tolerance=0.1)
 _GROUPS: dict[str, list[str]] = {
     "default": [name for group in GROUPS.values() if group.by_default for name in group],
     **{group.name: list(group) for group in GROUPS.values()},
 }
 
 
-def describe(web: FoodWeb, descriptors: str | Iterable[str] = "default") -> "pd.DataFrame":
+def describe(
+    web: FoodWeb,
+    descriptors: str | Iterable[str] = "default",
+    niche_webs: int = 0,
+    seed: Seed = None,
+) -> "pd.DataFrame":
     """A row for each descriptor: its `value`, the `reason` if that is NaN, and its `meaning`.
 
     Ask for descriptors or groups by name, or for ``all``; ``default`` is the first three groups.
+    With two or more `niche_webs` of the web's size and connectance, it also has their `niche_mean`
+    and `niche_sd`, and the web's `z`.
 
     >>> table = describe(FoodWeb([[0, 1, 1], [0, 0, 1], [0, 0, 0]]), ["default", "chains"])
     >>> table.loc[["max_trophic_level", "n_chains"], "value"].tolist()
@@ -42,7 +54,20 @@ def describe(web: FoodWeb, descriptors: str | Iterable[str] = "default") -> "pd.
         for name, value in values.items()
     ]
     table = pd.DataFrame(rows, columns=["descriptor", "value", "reason", "meaning"])
-    return table.set_index("descriptor")
+    table = table.set_index("descriptor")
+    if not isinstance(niche_webs, int | np.integer) or niche_webs < 0 or niche_webs == 1:
+        raise InputError(f"is {niche_webs!r}. Give 0, or a whole number from 2.", "niche_webs")
+    if not niche_webs:
+        return table
+    try:
+        null = niche_null(
+            web, partial(measure, names=names), niche_webs, LIKE_A_REAL_WEB, random_stream(seed)
+        )
+    except InputError as error:
+        raise InputError(f"cannot be drawn for this web ({error}) Give 0.", "niche_webs") from None
+    return table.join(
+        pd.DataFrame({"niche_mean": null.mean, "niche_sd": null.sd, "z": null.z_scores(values)})
+    )
 
 
 def named(choices: Any) -> list[str]:

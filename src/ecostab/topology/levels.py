@@ -9,9 +9,10 @@ import numpy as np
 from ecostab.base.arrays import Floats
 from ecostab.base.errors import InputError, Undefined, UndefinedWarning, suggest
 from ecostab.topology.chains import count_chains
-from ecostab.webs.food_web import FoodWeb, checked_web, fed
+from ecostab.topology.weighted.flows import flow_based, levels_of
+from ecostab.webs.food_web import FoodWeb, checked_web
 
-Kind = Literal["prey_averaged", "shortest", "short_weighted", "chain_averaged"]
+Kind = Literal["prey_averaged", "shortest", "short_weighted", "chain_averaged", "flow_based"]
 
 
 def trophic_levels(web: FoodWeb, kind: Kind = "prey_averaged") -> Floats:
@@ -21,6 +22,7 @@ def trophic_levels(web: FoodWeb, kind: Kind = "prey_averaged") -> Floats:
     * ``shortest``: 1 + the links in the shortest path from a producer.
     * ``short_weighted``: the mean of those two.
     * ``chain_averaged``: 1 + the mean links in all paths from a producer that repeat no species.
+    * ``flow_based``: 1 + the mean level of the diet by weight. Flows into detritus are no feeding.
 
     A consumer with no path to a producer has no level, and is left out of its predators' means.
     Any NaN comes with an `UndefinedWarning` that says why.
@@ -43,14 +45,7 @@ def trophic_levels(web: FoodWeb, kind: Kind = "prey_averaged") -> Floats:
 
 
 def prey_averaged(web: FoodWeb) -> Floats:
-    # Among the fed the system is never singular, whatever loops they form.
-    is_fed = fed(web.adjacency, web.producers)
-    links = web.adjacency[is_fed][:, is_fed]
-    diet = links / np.maximum(links.sum(axis=0), 1)
-    levels = np.full(web.n_species, np.nan)
-    levels[is_fed] = np.linalg.solve(np.eye(len(diet)) - diet.T, np.ones(len(diet)))
-    levels[web.producers] = 1.0
-    return levels
+    return levels_of(1.0 * web.adjacency, web.producers)
 
 
 def shortest(web: FoodWeb) -> Floats:
@@ -66,5 +61,6 @@ _KINDS: dict[str, Callable[[FoodWeb], Floats]] = {
     "prey_averaged": prey_averaged,
     "shortest": shortest,
     "short_weighted": lambda web: (shortest(web) + prey_averaged(web)) / 2,
+    "flow_based": flow_based,
     "chain_averaged": lambda web: count_chains(web).averaged_levels(),
 }

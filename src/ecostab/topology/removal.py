@@ -7,9 +7,15 @@ import numpy as np
 
 from ecostab.base.arrays import Indices, Mask, Seed, random_stream
 from ecostab.base.errors import InputError, suggest
+from ecostab.base.settings import Settings, Share
+from ecostab.topology.weighted.flows import flows_of
 from ecostab.webs.food_web import FoodWeb, checked_web, fed
 
 _ORDERS = ("most_connected", "least_connected", "random")
+
+
+class _Rule(Settings):
+    threshold: Share
 
 
 class Robustness(NamedTuple):
@@ -19,9 +25,15 @@ class Robustness(NamedTuple):
 
 
 def robustness(
-    web: FoodWeb, order: str | Sequence[str] = "most_connected", seed: Seed = None
+    web: FoodWeb,
+    order: str | Sequence[str] = "most_connected",
+    seed: Seed = None,
+    threshold: float = 0.0,
 ) -> Robustness:
     """Remove species in turn; those left with no path to a producer go extinct too.
+
+    So does a consumer left with under the share `threshold` of its first inflow, by weight and
+    without cannibalism (Bellingeri & Bodini 2013).
 
     `order` is ``most_connected`` or ``least_connected`` (by the links that remain, the first
     species winning a tie), ``random``, or a list of names. R50 is the share of species that must
@@ -32,16 +44,28 @@ def robustness(
     Robustness(removed=['snail'], secondary=array([2]), r50=0.25)
     """
     checked_web(web)
-    removed, losses = remove_in_turn(web, _priority(web, order, seed), web.n_species)
+    removed, losses, _ = remove_in_turn(web, _priority(web, order, seed), web.n_species, threshold)
     halved = np.flatnonzero(np.cumsum(losses) >= web.n_species / 2)
     r50 = float((halved[0] + 1) / web.n_species) if halved.size else None
     names = web.names
     return Robustness([names[i] for i in removed], np.array(losses, int) - 1, r50)
 
 
+def survivors(web: FoodWeb, removed: Sequence[str], threshold: float = 0.0) -> FoodWeb:
+    """What is left once these species are gone, by the rules of `robustness`.
+
+    >>> web = FoodWeb([[0, 0, 9], [0, 0, 1], [0, 0, 0]], ["alga", "moss", "snail"])
+    >>> survivors(web, ["alga"]).names, survivors(web, ["alga"], threshold=0.5).names
+    (['moss', 'snail'], ['moss'])
+    """
+    names = [removed] if isinstance(removed, str) else list(removed)
+    order = _priority(checked_web(web), names, None, "removed")
+    return web.subweb(remove_in_turn(web, order, web.n_species, threshold)[2])
+
+
 def r50(web: FoodWeb, order: str, seed: Seed = None) -> float:
     """As `robustness`, but it stops at half."""
-    removed, _ = remove_in_turn(web, _priority(web, order, seed), web.n_species / 2)
+    removed, _, _ = remove_in_turn(web, _priority(web, order, seed), web.n_species / 2)
     return len(removed) / web.n_species
 
 
@@ -49,7 +73,7 @@ def r50(web: FoodWeb, order: str, seed: Seed = None) -> float:
 Priority = Callable[[Indices], np.ndarray]
 
 
-def _priority(web: FoodWeb, order: str | Sequence[str], seed: Seed) -> Priority:
+def _priority(web: FoodWeb, order: str | Sequence[str], seed: Seed, key: str = "order") -> Priority:
     if isinstance(order, str):
         if order not in _ORDERS:
             raise InputError(f"{order!r} is unknown. {suggest(order, _ORDERS)}", "order")
@@ -58,14 +82,23 @@ def _priority(web: FoodWeb, order: str | Sequence[str], seed: Seed) -> Priority:
         place = random_stream(seed).permutation(web.n_species).astype(float)
     else:
         if unknown := [name for name in order if name not in web.names]:
-            raise InputError(f"{unknown[0]!r} is not in the web. Use its species' names.", "order")
+            raise InputError(
+                f"{unknown[0]!r} is not in the web. {suggest(unknown[0], web.names)}", key
+            )
         listed = list(order)
         place = np.array([listed.index(name) if name in listed else np.inf for name in web.names])
     return lambda _: place
 
 
-def remove_in_turn(web: FoodWeb, priority: Priority, enough: float) -> tuple[list[int], list[int]]:
-    """The species removed, and how many were lost with each, until `enough` are gone."""
+def remove_in_turn(
+    web: FoodWeb, priority: Priority, enough: float, threshold: float = 0.0
+) -> tuple[list[int], list[int], Mask]:
+    """The species removed, how many went with each, and who is left, once `enough` are gone."""
+    inflows = (
+        flows_of(web) * ~np.eye(web.n_species, dtype=bool)
+        if _Rule(threshold=threshold).threshold
+        else None
+    )
     links: Mask = web.adjacency.copy()
     degree = links.sum(axis=0) + links.sum(axis=1)
     alive = np.ones(web.n_species, bool)
@@ -78,9 +111,17 @@ def remove_in_turn(web: FoodWeb, priority: Priority, enough: float) -> tuple[lis
             break
         links[:, target] = False
         left = fed(links, web.producers & alive & (np.arange(web.n_species) != target))
+        while (
+            inflows is not None
+            and (
+                is_starved := left & (left @ inflows < (threshold - 1e-12) * inflows.sum(axis=0))
+            ).any()
+        ):
+            links[:, is_starved] = False
+            left = fed(links, web.producers & left)
         lost = alive & ~left
         degree = degree - web.adjacency[lost].sum(axis=0) - web.adjacency[:, lost].sum(axis=1)
         removed.append(target)
         losses.append(int(lost.sum()))
         alive = left
-    return removed, losses
+    return removed, losses, alive

@@ -14,6 +14,9 @@ from ecostab.topology.graph import Graph
 from ecostab.topology.levels import prey_averaged, shortest
 from ecostab.topology.projections import predator_projection, prey_projection
 from ecostab.topology.signs import census
+from ecostab.topology.triples import census as motif_census
+from ecostab.topology.weighted.bersier import Quantities
+from ecostab.topology.weighted.flows import indices_of
 from ecostab.webs.community import effects_in
 from ecostab.webs.food_web import FoodWeb, adjacency_of
 
@@ -71,6 +74,19 @@ class Structure:
             return count_chains(self.web)
         except Undefined as reason:  # the costliest outcome, so it is kept too
             return str(reason)
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantities]:
+        unweighted = Quantities(self.web, "unweighted")
+        return {"unweighted": unweighted, "weighted": Quantities(self.web, "weighted", unweighted)}
+
+    @cached_property
+    def flow_indices(self) -> dict[str, float]:
+        return indices_of(self.web)[0]
+
+    @cached_property
+    def motifs(self) -> dict[str, int]:
+        return motif_census(self.web.adjacency)
 
     def need_links(self) -> None:
         if not self.web.n_links:

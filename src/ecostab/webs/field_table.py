@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ecostab.base.arrays import Floats, Mask, square_array
 from ecostab.base.errors import InputError, keys_under
 from ecostab.base.labels import in_order
+from ecostab.webs.balance import balanced_fluxes, diet_of
 from ecostab.webs.food_web import FoodWeb, fed, labelled_matrix
 
 TRAITS = ("biomass", "death_rate", "assimilation_efficiency", "production_efficiency")
@@ -73,23 +74,13 @@ class FieldTable(FoodWeb):
         """[i, j] is what j eats of i in a unit of time, if the biomasses are in balance.
 
         Each consumer's production must cover its deaths and what others eat of it:
-        a_j p_j F_j = d_j B_j + Σ_k F_jk, with F_ij = F_j w_ij B_i / Σ_k w_kj B_k. That is one
-        linear system, so cannibals and cycles need no special care.
+        a_j p_j F_j = d_j B_j + Σ_k F_jk, with F_ij = F_j w_ij B_i / Σ_k w_kj B_k.
         """
-        feeds, offered = ~self.producers, self.preference * self.biomass[:, None]
-        diet = offered / np.where(feeds, offered.sum(axis=0), 1)
-        losses = diet[np.ix_(feeds, feeds)] / self.efficiency[feeds, None]
-        values, vectors = np.linalg.eig(losses)
-        if values.real.max(initial=0) > 1 - 1e-12:
-            worst = np.flatnonzero(feeds)[np.abs(vectors[:, values.real.argmax()]).argmax()]
-            raise InputError(
-                f"{self.names[worst]} is in, or feeds, a loop that eats more of itself than it can "
-                "produce, so no fluxes balance. Lower the preferences within that loop."
-            )
-        intake = np.zeros(self.n_species)
-        upkeep = (self.death_rate * self.biomass)[feeds] / self.efficiency[feeds]
-        intake[feeds] = np.linalg.solve(np.eye(len(losses)) - losses, upkeep)
-        return diet * intake
+        diet, deaths = (
+            diet_of(self.preference * self.biomass[:, None]),
+            self.death_rate * self.biomass,
+        )
+        return balanced_fluxes(diet, self.efficiency, deaths, ~self.producers, self.names)
 
     def _trait(self, values: ArrayLike, key: str, applies: Mask, most: float = np.inf) -> Floats:
         """The values where they apply, and 0 elsewhere."""

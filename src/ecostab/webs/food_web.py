@@ -13,6 +13,7 @@ from ecostab.base.labels import ByName, as_square, by_name, default_names, in_or
 
 if TYPE_CHECKING:
     import networkx
+    import pandas as pd
 
 
 class FoodWeb:
@@ -35,6 +36,7 @@ class FoodWeb:
         names: Iterable[object] | None = None,
         *,
         producers: ArrayLike | None = None,
+        species: "pd.DataFrame | None" = None,
     ) -> None:
         adjacency, names = labelled_matrix(adjacency, names, "adjacency")
         self._adjacency, self._weights = _links(adjacency)
@@ -44,6 +46,13 @@ class FoodWeb:
         if (self._producers & ~no_prey).any():
             raise InputError("marks a species that has prey. Unmark it.", "producers")
         self._adjacency.flags.writeable = self._producers.flags.writeable = False
+        self._species = None
+        if species is not None:
+            from ecostab.webs.species import for_web
+
+            with keys_under("species"):
+                table = for_web(species, self.names, no_prey.tolist())
+            self._species = table if len(table.columns) else None
 
     @property
     def adjacency(self) -> Mask:
@@ -51,10 +60,30 @@ class FoodWeb:
 
     @property
     def weights(self) -> Floats:
-        """The entries that the web was made from, such as flows. No measure or model uses them."""
+        """The entries that the web was made from, such as flows. The weighted measures use them."""
         weights = self._adjacency.astype(float)
         weights[self._adjacency] = self._weights
         return weights
+
+    @property
+    def is_weighted(self) -> bool:
+        return bool(np.any(self._weights != 1))
+
+    @property
+    def has_species_table(self) -> bool:
+        return self._species is not None
+
+    @property
+    def species(self) -> "pd.DataFrame":
+        """A row for each species: `body_mass` in g, `biomass`, `metabolic_type`, and any others.
+
+        It is a copy, with only the columns that were given. Its `attrs` have the units.
+        """
+        import pandas as pd
+
+        if self._species is None:
+            return pd.DataFrame(index=pd.Index(self.names, name="name"))
+        return self._species.copy()
 
     @property
     def names(self) -> list[str]:
@@ -83,32 +112,54 @@ class FoodWeb:
         """The species where `keep` is true, and the links among them."""
         keep = self._mask(keep, "keep")
         names = [name for name, kept in zip(self.names, keep, strict=True) if kept]
-        links = self.weights if np.any(self._weights != 1) else self._adjacency
-        return FoodWeb(links[keep][:, keep], names, producers=self._producers[keep])
+        links = self.weights if self.is_weighted else self._adjacency
+        part = FoodWeb(links[keep][:, keep], names, producers=self._producers[keep])
+        part._species = None if self._species is None else self._species[keep]
+        return part
 
     def lumped(self) -> "FoodWeb":
         """Merge species with the same prey and the same predators into trophic species.
+
+        Their links' weights and their biomasses add up; their body mass is the geometric mean.
 
         >>> FoodWeb([[0, 0, 1], [0, 0, 1], [0, 0, 0]], ["rye", "oat", "vole"]).lumped().names
         ['rye + oat', 'vole']
         """
         members: dict[int, list[str]] = {}
-        for first, name in zip(
-            first_twins(self._adjacency, self._producers), self.names, strict=True
-        ):
+        firsts = first_twins(self._adjacency, self._producers)
+        for first, name in zip(firsts, self.names, strict=True):
             members.setdefault(first, []).append(name)
         kept = list(members)
         names = [" + ".join(group) for group in members.values()]
-        return FoodWeb(self._adjacency[np.ix_(kept, kept)], names, producers=self._producers[kept])
+        groups = np.searchsorted(kept, firsts)
+        links: Any = self._adjacency[np.ix_(kept, kept)]
+        if self.is_weighted:
+            links = np.zeros(links.shape)
+            np.add.at(links, np.ix_(groups, groups), self.weights)
+        lumped = FoodWeb(links, names, producers=self._producers[kept])
+        if self._species is not None:
+            from ecostab.webs.species import merged
+
+            lumped._species = merged(self._species, groups, names)
+        return lumped
 
     def to_networkx(self) -> "networkx.DiGraph":
-        """A directed graph whose edges follow the energy, from resource to consumer."""
+        """A directed graph whose edges follow the energy, from resource to consumer.
+
+        Edges have a `weight` if the web has any, and nodes have what the species table knows.
+        """
         import networkx
 
         names = self.names
         graph = networkx.DiGraph()
         graph.add_nodes_from(names)
-        graph.add_edges_from((names[i], names[j]) for i, j in np.argwhere(self._adjacency))
+        weights = self.weights if self.is_weighted else None
+        for i, j in np.argwhere(self._adjacency):
+            graph.add_edge(
+                names[i], names[j], **{} if weights is None else {"weight": float(weights[i, j])}
+            )
+        for column, values in () if self._species is None else self._species.items():
+            networkx.set_node_attributes(graph, values.dropna().to_dict(), column)
         return graph
 
     def __eq__(self, other: object) -> bool:

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from ecostab import FoodWeb, InputError
 from ecostab.base.files import whole_file
 from ecostab.io.store import netcdf
-from ecostab.io.store.ragged import WEB_VARIABLES, pack, stored_web, unpack, web_record
+from ecostab.io.store.ragged import pack, unpack
+from ecostab.io.store.webs import WEB_VARIABLES, stored_web, web_record
 from tests.support import any_web, chain
 
 ORIGIN = netcdf.provenance({"offline": True, "mirror": None}, 2**63 - 1, "abc")

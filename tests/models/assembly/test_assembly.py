@@ -9,7 +9,8 @@ from scipy.stats import fisher_exact
 from ecostab import Assembly, InputError, simulate
 from ecostab.experiments.experiment import Experiment
 from ecostab.io.store import netcdf
-from ecostab.io.store.ragged import stored_web, unpack
+from ecostab.io.store.ragged import unpack
+from ecostab.io.store.webs import stored_web
 from ecostab.topology.signs import census
 from ecostab.webs.community import Community, Effects
 from tests.models.assembly.plain import Ecosystem

@@ -11,18 +11,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ecostab.base.estimates import wilson
 from ecostab.base.files import PathLike, whole_file
 from ecostab.base.variables import OK
 from ecostab.experiments.catalogue import FIGURES, STAGES
 from ecostab.experiments.chunk import COORDINATES
+from ecostab.experiments.results.species import by_species
 from ecostab.experiments.results.tally import Tally
 from ecostab.io.store import netcdf
-from ecostab.io.store.ragged import stored_web
 from ecostab.io.store.tables import append_rows, write_table
 
 _ROWS_AT_ONCE = 5000
-_SPECIES = ["cell", "web", "species", "name", "n_ok", "survival", "survival_low", "survival_high"]
 
 
 def collect(
@@ -48,9 +46,10 @@ def collect(
     write_table(tally.summary(settings["outcomes"]), folder / "summary.csv")
     write_table(tally.measures(), folder / "measures.csv")
     write_table(tally.missing(), folder / "missing.csv")
-    cells = settings["fixed_cells"] if "persistent.nc" in chunks else []
     n_runs = len(labels) * settings["experiment"]["replicates"]
-    write_table(_by_species(folder, cells, len(labels), n_runs), folder / "species.csv")
+    write_table(
+        by_species(folder, settings["fixed_cells"], len(labels), n_runs), folder / "species.csv"
+    )
 
 
 def _remove_leftovers(folder: Path, current: Collection[str]) -> None:
@@ -96,6 +95,8 @@ def _per_run(source: netCDF4.Dataset, runs: slice) -> dict[str, Any]:
     source.set_auto_mask(False)
     columns = {}
     for name, variable in source.variables.items():
+        if name == "species_columns":  # which is no result
+            continue
         if variable.dimensions == ("run",) and "sample_dimension" not in variable.ncattrs():
             variable.set_var_chunk_cache(1_000_000)
             values = variable[runs]
@@ -108,24 +109,3 @@ def _per_run(source: netCDF4.Dataset, runs: slice) -> dict[str, Any]:
             for state, values in zip(source["state"][:], variable[runs].T, strict=True):
                 columns[f"{state}_{name}"] = values
     return columns
-
-
-def _by_species(folder: Path, cells: list[int], n_cells: int, n_runs: int) -> pd.DataFrame:
-    """How often each species survives, in the cells whose replicates share a web."""
-    webs = {
-        web["cell"]: (web["web"], stored_web(web).names)
-        for web in netcdf.records(folder / "webs.nc", cells)
-    }
-    survived = {cell: np.zeros(len(names), int) for cell, (_, names) in webs.items()}
-    n_ok = dict.fromkeys(webs, 0)
-    wanted = (first + cell for first in range(0, n_runs, n_cells) for cell in cells)
-    for run in netcdf.records(folder / "persistent.nc", wanted):
-        if not np.isnan(run["persistence"]):
-            n_ok[run["cell"]] += 1
-            survived[run["cell"]][run["initial_index"]] += 1
-    rows = [
-        (cell, web, i, name, n_ok[cell], *wilson(survived[cell][i], n_ok[cell])[:3])
-        for cell, (web, names) in webs.items()
-        for i, name in enumerate(names)
-    ]
-    return pd.DataFrame(rows, columns=_SPECIES)

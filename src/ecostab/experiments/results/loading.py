@@ -18,7 +18,7 @@ from ecostab.experiments.catalogue import STAGES
 from ecostab.experiments.seeds import stream
 from ecostab.experiments.stages.simulate import run_one
 from ecostab.io.store import netcdf
-from ecostab.io.store.ragged import stored_web
+from ecostab.io.store.webs import stored_web
 from ecostab.models.common.model import Simulation
 from ecostab.models.registry import model_from
 from ecostab.models.simulation import as_dataset, draws_of, sampling_times
@@ -82,7 +82,7 @@ def _limit_by_species(stored: xr.Dataset, final: Floats) -> dict[str, xr.Variabl
     """stability.nc has the one for the survivors alone, and the other for the lost alone."""
     limit, rates = np.where(final == 0, 0, np.nan), np.full(final.shape, np.nan)
     limit[final > 0] = stored["limit_abundance"].values
-    runs = np.repeat(np.arange(len(final)), stored["lost_count"].values)
+    runs = np.repeat(np.arange(len(final)), stored["lost_species_count"].values)
     rates[runs, stored["lost_index"].values] = stored["invasion_growth_rate"].values
     return {
         name: xr.Variable(("run", "species"), values, stored[name].attrs)

@@ -23,6 +23,16 @@ def share_of_case(case: str) -> str:
     return f"{case.replace(' ', '_')}_share"
 
 
+def is_a_share(measure: str) -> bool:
+    ends = ("persistence", "_share", "_fraction", "connectance", "clustering", "_patches")
+    return (
+        measure.endswith(ends)
+        and "_z_" not in measure
+        and measure != "n_patches"
+        and "weighted_conn" not in measure
+    )
+
+
 def with_answers(summary: pd.DataFrame) -> pd.DataFrame:
     """For showing. Where there are runs, `stable_share` counts those with no answer as unstable."""
     hidden = summary.filter(regex="^stable_share") if "settled_share" in summary else []
@@ -110,6 +120,10 @@ class Tally:
         table = table.assign(
             n=table["n"].astype(int), low=table["mean"] - margin, high=table["mean"] + margin
         )
+        is_share = table["measure"].map(is_a_share).astype(bool) | table["measure"].map(
+            self._flags
+        ).eq(True)
+        table.loc[is_share, ["low", "high"]] = table.loc[is_share, ["low", "high"]].clip(0, 1)
         return pd.DataFrame(self._places.values()).merge(table, on="cell")
 
     def missing(self) -> pd.DataFrame:

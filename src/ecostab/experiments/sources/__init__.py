@@ -5,7 +5,7 @@ from typing import Any
 from ecostab.base.settings import chosen
 from ecostab.experiments.sources.drawn import Generated, OfModel, RandomMatrices
 from ecostab.experiments.sources.kinds import WebSource
-from ecostab.experiments.sources.own import Given, OwnFile, OwnTable
+from ecostab.experiments.sources.own import Given, OwnFile, OwnFluxes, OwnTable
 from ecostab.experiments.sources.published import Empirical, Soil
 
 SOURCES: dict[str, type[WebSource]] = {
@@ -17,6 +17,7 @@ SOURCES: dict[str, type[WebSource]] = {
     "soil": Soil,
     "field_table": OwnTable,
     "file": OwnFile,
+    "fluxes": OwnFluxes,
     "given": Given,
     "model": OfModel,
 }

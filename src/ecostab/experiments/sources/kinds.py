@@ -47,6 +47,12 @@ class WebSource(Settings):
         return FoodWeb(np.zeros((self.fixed_size,) * 2, bool)) if self.fixed_size else None
 
     @property
+    def has_abundances(self) -> bool:
+        """Whether its species are known to have masses, and biomasses or abundances."""
+        web = None if self.is_drawn else self.species
+        return bool(web and web.has_species_table and {"body_mass", "biomass"} <= set(web.species))
+
+    @property
     def yields(self) -> type[FoodWeb]:
         return FoodWeb
 

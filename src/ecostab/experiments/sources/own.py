@@ -11,15 +11,17 @@ from pydantic import BeforeValidator, Field, model_validator
 from ecostab.base.errors import InputError
 from ecostab.base.per_species import Matrix
 from ecostab.experiments.sources.kinds import Observed, Retrieved, WebSource
-from ecostab.io.store.ragged import web_record
+from ecostab.io.store.webs import web_record
 from ecostab.io.users.measured import read_field_table
 from ecostab.io.users.webs.reading import ReadingOptions, Text
 from ecostab.io.users.webs.web_files import Reading, reading_of
+from ecostab.models.fluxes.energy import Fluxes
 from ecostab.webs.field_table import FieldTable
+from ecostab.webs.flux_web import FluxWeb
 from ecostab.webs.food_web import FoodWeb
 
 
-class _InFiles(ReadingOptions, WebSource):
+class InFiles(ReadingOptions, WebSource):
     source: Literal["file"] = "file"
     """Always `file`, which may be left out."""
     path: Annotated[list[str], BeforeValidator(lambda given: _paths(given)), Field(min_length=1)]
@@ -52,7 +54,7 @@ class _InFiles(ReadingOptions, WebSource):
         return self.reading.web
 
 
-class OwnFile(Observed, _InFiles):
+class OwnFile(Observed, InFiles):
     """Your own web, in any format that `read_web` takes."""
 
     @property
@@ -62,6 +64,29 @@ class OwnFile(Observed, _InFiles):
     @property
     def species(self) -> FoodWeb | None:
         return self.reading.web if self.fixed_size else None
+
+
+class OwnFluxes(Fluxes, InFiles):
+    """The energy fluxes of your own web, whose community matrix needs no model."""
+
+    source: Literal["fluxes"]  # type: ignore[assignment]
+    """Always `fluxes`. It takes the keys of a web from files too, but for the last three."""
+
+    def each(self) -> list[Self]:
+        for single in (singles := super().each()):
+            single.original({})  # so that fluxes that cannot balance stop the run at once
+        return singles
+
+    @property
+    def species(self) -> FoodWeb:
+        return self.reading.web
+
+    @property
+    def yields(self) -> type[FoodWeb]:
+        return FluxWeb
+
+    def original(self, retrieved: Retrieved) -> FoodWeb:
+        return self.of(self.reading.web)
 
 
 class OwnTable(WebSource):

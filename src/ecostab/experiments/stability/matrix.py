@@ -14,8 +14,10 @@ from ecostab.stability.indicators import (
     assess,
     case_of,
 )
+from ecostab.stability.neutral import across_neutral
 from ecostab.stability.spectrum import in_relative_units
 from ecostab.stability.strength import Family, family_of
+from ecostab.webs.flux_web import FluxWeb
 
 
 def case_at(point: Equilibrium, is_map: bool) -> tuple[str, Record]:
@@ -44,6 +46,19 @@ def subject_of(
         matrix, *parts = (in_relative_units(each, abundance) for each in (matrix, *family))
         family = Family(*parts)
     return Subject(matrix, family, is_living, names, case)
+
+
+def subject_of_fluxes(web: FluxWeb, settings: Stability) -> Subject:
+    matrix, full = web.matrix(web.self_limitation), web.matrix(1)
+    relative = in_relative_units(matrix, web.biomass)
+    rates = np.linalg.eigvals(relative)
+    case = case_of(relative, neutral := NEGLIGIBLE * np.abs(rates).max())
+    limitation = SelfLimitation(full, full - web.matrix(0), web.is_detritus)
+    subject = subject_of(matrix, limitation, web.biomass, web.names, case, settings)
+    if case == "neutral" and (n_neutral := (np.abs(rates.real) <= neutral).sum()) < web.n_species:
+        units = web.biomass if settings.scaling == "absolute" else np.ones(web.n_species)
+        subject.across = across_neutral(relative, int(n_neutral), units)
+    return subject
 
 
 class Assessor:

@@ -47,9 +47,14 @@ OF_THE_LIMIT = {
     "limit_abundance": Variable(
         "a survivor's mean on the attractor; 0 if it is doomed", "biomass", dims=("species",)
     ),
-    "lost_index": index("an extinct or doomed species' place in runs.nc, from 0", "lost"),
-    "invasion_growth_rate": Variable("its mean growth per head when rare", RATE, dims=("lost",)),
+    "lost_index": index("an extinct or doomed species' place in runs.nc, from 0", "lost_species"),
+    "invasion_growth_rate": Variable(
+        "its mean growth per head when rare", RATE, dims=("lost_species",)
+    ),
 }
+# A sweep's axis may well have one of these names, so they are stored under longer ones.
+STORED_AS = {"period": "limit_period", "closed": "limit_closed"}
+STORED = {STORED_AS.get(name, name): each for name, each in OF_THE_LIMIT.items()}
 # Of the limit community's matrix. These, and its indicators, are stored as `limit_<name>`.
 OF_ITS_MATRIX = {
     "equilibrium": text("stable, neutral, unstable or none found"),
@@ -77,7 +82,7 @@ VARIABLES = (
     ALWAYS
     | OF_MAPS
     | {name: each for group in OPTIONAL.values() for name, each in group.items()}
-    | OF_THE_LIMIT
+    | STORED
     | as_stored(of_matrix(list(OPTIONAL)))
 )
 

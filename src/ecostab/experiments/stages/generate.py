@@ -13,12 +13,12 @@ from ecostab.experiments.seeds import stream
 from ecostab.experiments.sources import WebSource, web_source
 from ecostab.experiments.stages.retrieve import retrieved_webs
 from ecostab.io.published.retrieval import Unavailable
-from ecostab.io.store.ragged import (
+from ecostab.io.store.ragged import pack, used
+from ecostab.io.store.webs import (
     COMMUNITY_VARIABLES,
     MEASURED_VARIABLES,
+    OBSERVED_VARIABLES,
     WEB_VARIABLES,
-    pack,
-    used,
     web_record,
 )
 from ecostab.webs.food_web import FoodWeb
@@ -40,7 +40,7 @@ VARIABLES = {
     "connectance": Variable("directed connectance, L/S²"),
     **WEB_VARIABLES,
 }
-OPTIONAL = {**MEASURED_VARIABLES, **COMMUNITY_VARIABLES}
+OPTIONAL = {**MEASURED_VARIABLES, **COMMUNITY_VARIABLES, **OBSERVED_VARIABLES}
 
 
 def generate(chunk: Chunk, empirical: xr.Dataset | None = None) -> xr.Dataset:

@@ -5,13 +5,12 @@ import xarray as xr
 
 from ecostab.base.variables import OK, Record, Variable, count, index, reasons_text, text
 from ecostab.experiments.chunk import Chunk
-from ecostab.io.store.ragged import (
+from ecostab.io.store.ragged import pack, unpack, used
+from ecostab.io.store.webs import (
     COMMUNITY_VARIABLES,
+    OBSERVED_VARIABLES,
     WEB_VARIABLES,
-    pack,
     stored_web,
-    unpack,
-    used,
     web_record,
 )
 from ecostab.models.common.model import Model
@@ -43,6 +42,7 @@ _ALWAYS = {
 VARIABLES = {
     **_ALWAYS,
     **COMMUNITY_VARIABLES,
+    **OBSERVED_VARIABLES,
     "patch_abundance": PATCH_VARIABLES["patch_abundance"],
 }
 

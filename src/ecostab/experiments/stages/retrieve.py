@@ -6,12 +6,12 @@ from ecostab.base.variables import Record, text
 from ecostab.experiments.sources.kinds import Retrieved
 from ecostab.io.published import empirical, soil
 from ecostab.io.published.retrieval import Supply, Unavailable, sources
-from ecostab.io.store.ragged import (
+from ecostab.io.store.ragged import pack, unpack, used
+from ecostab.io.store.webs import (
     MEASURED_VARIABLES,
+    OBSERVED_VARIABLES,
     WEB_VARIABLES,
-    pack,
     stored_web,
-    unpack,
     web_record,
 )
 
@@ -38,7 +38,7 @@ def retrieve(supply: Supply) -> xr.Dataset:
         except Unavailable as reason:
             names = [name for name, its in (empirical.FILES | soil.FILES).items() if its == file]
             records += [about | {"web": name, "missing": str(reason)} for name in names]
-    return pack(records, VARIABLES)
+    return pack(records, VARIABLES | used(OBSERVED_VARIABLES, records))
 
 
 def retrieved_webs(dataset: xr.Dataset) -> Retrieved:

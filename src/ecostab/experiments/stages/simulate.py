@@ -15,7 +15,8 @@ from ecostab.base.per_species import matched
 from ecostab.base.variables import OK, Record, Variable, ended
 from ecostab.experiments.chunk import Chunk
 from ecostab.experiments.seeds import stream
-from ecostab.io.store.ragged import pack, stored_web, unpack
+from ecostab.io.store.ragged import pack, unpack
+from ecostab.io.store.webs import stored_web
 from ecostab.models.common.model import Model, Simulation
 from ecostab.models.registry import model_from
 

@@ -12,22 +12,24 @@ from ecostab.base.variables import OK, Record
 from ecostab.experiments.chunk import Chunk
 from ecostab.experiments.seeds import stream
 from ecostab.experiments.stability.limit import of_limit, undecided
-from ecostab.experiments.stability.matrix import Assessor
+from ecostab.experiments.stability.matrix import Assessor, subject_of_fluxes
 from ecostab.experiments.stability.settings import (
     ALWAYS,
     OF_MAPS,
-    OF_THE_LIMIT,
     OPTIONAL,
+    STORED,
+    STORED_AS,
     Stability,
     as_stored,
     of_matrix,
 )
 from ecostab.experiments.stability.survivors import as_record, of_survivors
-from ecostab.io.store.ragged import pack, stored_web, unpack
+from ecostab.io.store.ragged import pack, unpack
+from ecostab.io.store.webs import stored_web
 from ecostab.models.common.model import Model
 from ecostab.models.registry import model_from
 from ecostab.stability.indicators import Subject
-from ecostab.webs.field_table import MatrixWeb
+from ecostab.webs.flux_web import FluxWeb
 
 
 def stability(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset | None = None) -> xr.Dataset:
@@ -58,7 +60,7 @@ def stability(chunk: Chunk, webs: xr.Dataset, runs: xr.Dataset | None = None) ->
         for name in settings.indicators:
             variables |= OPTIONAL[name]
     for model, settings in (_parse(**cell) for cell in chunk.cells):
-        variables |= OF_THE_LIMIT | as_stored(of_matrix(settings.indicators)) if model else {}
+        variables |= STORED | as_stored(of_matrix(settings.indicators)) if model else {}
     return pack(records, variables)
 
 
@@ -67,8 +69,10 @@ def _parse(model: Any, stability: Any) -> tuple[Model | None, Stability]:
 
 
 def _of_matrix(web: Any, assessor: Assessor) -> Record:
-    assert isinstance(web, MatrixWeb)  # the experiment has checked that
-    subject = Subject.of_matrix(web.matrix, web.is_detritus, web.names)
+    if isinstance(web, FluxWeb):
+        subject = subject_of_fluxes(web, assessor.settings)
+    else:
+        subject = Subject.of_matrix(web.matrix, web.is_detritus, web.names)
     return as_record(subject, assessor, {"lyapunov": "there is no run"})
 
 
@@ -76,7 +80,7 @@ def _stored(final: Floats, limit: Record, of_its_matrix: Record) -> Record:
     """In this file `species` are the survivors, and an indicator's bare name is theirs."""
     lost = np.flatnonzero(limit["limit_abundance"] == 0)
     return {
-        **limit,
+        **{STORED_AS.get(name, name): value for name, value in limit.items()},
         "limit_abundance": limit["limit_abundance"][final > 0],
         "lost_index": lost,
         "invasion_growth_rate": limit["invasion_growth_rate"][lost],

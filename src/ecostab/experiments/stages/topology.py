@@ -1,6 +1,6 @@
 """Stage 4: the structure of each web before and after its run, beside niche webs like it."""
 
-from functools import cache
+from functools import cache, lru_cache, partial
 from typing import Annotated
 
 import numpy as np
@@ -12,18 +12,24 @@ from ecostab.base.settings import Settings, Whole
 from ecostab.base.variables import OK, Record, Variable, reasons_text, text
 from ecostab.experiments.chunk import Chunk
 from ecostab.experiments.seeds import stream
-from ecostab.io.store.ragged import pack, stored_web, unpack, used
+from ecostab.io.store.ragged import pack, unpack, used
+from ecostab.io.store.webs import stored_web
 from ecostab.topology.description import measure, named
 from ecostab.topology.descriptors import DESCRIPTORS
+from ecostab.topology.niche_null import niche_null
 from ecostab.webs.clean_up import CleanUp, Policy
 from ecostab.webs.food_web import FoodWeb
-from ecostab.webs.generators import niche_web
 
 VARIABLES = {
     **{name: d.variable._replace(dims=("state",)) for name, d in DESCRIPTORS.items()},
     "topology_missing": text("why values are missing", "state"),
     **{
         f"patch_{name}": Variable(f"{name} of the patch's own survivors", dims=("patch",))
+        for name in DESCRIPTORS
+    },
+    **{
+        f"{state}_z_{name}": Variable(f"z-score of {name} against the niche webs")
+        for state in ("initial", "persistent")
         for name in DESCRIPTORS
     },
     "patch_topology_missing": text("why a patch's values are missing", "patch"),
@@ -41,19 +47,26 @@ class Topology(Settings):
     )
     """Descriptors or groups, by name; `default` is `roles`, `links` and `projections`."""
     niche_webs: Annotated[Whole, Field(ge=0)] = 1
-    """Niche webs of the same size and connectance to average, for each web of each run."""
+    """Niche webs of the same size and connectance to average, for each web of each run.
+    With two or more, each descriptor also gets a z-score."""
     clean_up: Policy = CleanUp(max_tries=200)
     """The policy for those niche webs."""
 
 
 def topology(chunk: Chunk, webs: xr.Dataset, persistent: xr.Dataset | None = None) -> xr.Dataset:
+    @lru_cache(maxsize=256)  # the replicates of a real web share it, and often its survivors
+    def own(web: FoodWeb, settings: Topology, name: str, weights: bytes) -> Measured:
+        values, reasons = measure(web, settings.descriptors)
+        return values, reasons_text(reasons)
+
     @cache  # cells that differ only in their model share the initial web
     def measured(
-        web: FoodWeb, settings: Topology, name: str, replicate: int, state: str
-    ) -> list[Measured]:
-        values, reasons = measure(web, settings.descriptors)
+        web: FoodWeb, settings: Topology, name: str, weights: bytes, replicate: int, state: str
+    ) -> tuple[list[Measured], dict[str, float]]:
+        found = own(web, settings, name, weights)
         rng = stream(chunk.seed, name, replicate, f"{state} niche")
-        return [(values, reasons_text(reasons)), _counterparts(web, settings, rng)]
+        niche, scores = _counterparts(web, found[0], settings, rng)
+        return [found, niche], scores
 
     stored = {"initial": list(unpack(webs))}
     if persistent is not None:
@@ -63,12 +76,21 @@ def topology(chunk: Chunk, webs: xr.Dataset, persistent: xr.Dataset | None = Non
     for run, (settings, replicate) in enumerate(zip(all_settings, chunk.replicates, strict=True)):
         identity = stored["initial"][run]["web"]
         states: list[Measured] = []
+        scored = settings.descriptors if settings.niche_webs > 1 else []
+        record: Record = {f"{state}_z_{name}": np.nan for state in stored for name in scored}
         for state, each in stored.items():
             if absence := _absence(each[run]):
                 states += 2 * [({}, absence)]
             else:
-                states += measured(stored_web(each[run]), settings, identity, replicate, state)
-        record: Record = {
+                # Webs are equal if their links are, whatever those weigh.
+                web, weights = (
+                    stored_web(each[run]),
+                    each[run].get("link_weight", np.empty(0)).tobytes(),
+                )
+                both, scores = measured(web, settings, identity, weights, replicate, state)
+                states += both
+                record |= {f"{state}_z_{name}": z for name, z in scores.items()}
+        record |= {
             name: [found.get(name, np.nan) for found, _ in states] for name in settings.descriptors
         }
         record["topology_missing"] = [reason for _, reason in states]
@@ -98,18 +120,20 @@ def _absence(stored: Record) -> str:
     return "no survivors" if stored["persistent_species"] == 0 else stored["persistent_missing"]
 
 
-def _counterparts(web: FoodWeb, settings: Topology, rng: np.random.Generator) -> Measured:
+def _counterparts(
+    web: FoodWeb, values: dict[str, float], settings: Topology, rng: np.random.Generator
+) -> tuple[Measured, dict[str, float]]:
+    """Their means; and, if there are several, the web's z-scores against them."""
     if not settings.niche_webs:
-        return {}, "not asked for"
+        return ({}, "not asked for"), {}
     try:
-        niche_webs = [
-            niche_web(web.n_species, web.connectance, rng, clean_up=settings.clean_up)
-            for _ in range(settings.niche_webs)
-        ]
+        null = niche_null(
+            web,
+            partial(measure, names=settings.descriptors),
+            settings.niche_webs,
+            settings.clean_up,
+            rng,
+        )
     except InputError:
-        return {}, "no niche web of this size and connectance met the clean-up policy"
-    values, reasons = zip(
-        *(measure(each, settings.descriptors) for each in niche_webs), strict=True
-    )
-    means = {name: sum(each[name] for each in values) / len(values) for name in values[0]}
-    return means, reasons_text({name: why for each in reasons for name, why in each.items()})
+        return ({}, "no niche web of this size and connectance met the clean-up policy"), {}
+    return (null.mean, reasons_text(null.reasons)), null.z_scores(values) if null.sd else {}

@@ -9,41 +9,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from ecostab.base.labels import default_names
-from ecostab.base.variables import Record, Variable, Variables, count, index, text
-from ecostab.webs.community import Community, Effects
-from ecostab.webs.field_table import TRAITS, FieldTable, MatrixWeb
-from ecostab.webs.food_web import FoodWeb, adjacency_of
+from ecostab.base.variables import Record, Variable, Variables, index
 
-RAGGED = ("species", "link", "label", "entry", "effect", "invasion", "route", "lost", "limit_entry")
-
-WEB_VARIABLES: Variables = {
-    "producer": index("1 for a producer", "species"),
-    "resource": index("the species eaten, counted from 0 within its web", "link"),
-    "consumer": index("the species that eats, counted from 0 within its web", "link"),
-    "name": text("species' names, for the webs that have any", "label"),
-}
-
-# Stored only for the webs that come with measurements.
-MEASURED_VARIABLES: Variables = {
-    "is_detritus": count("1 for detritus", "species"),
-    "biomass": Variable("observed biomass", "biomass", dims=("species",)),
-    "death_rate": Variable("death rate, apart from predation", "1/model time", dims=("species",)),
-    "assimilation_efficiency": Variable("share of food that is assimilated", dims=("species",)),
-    "production_efficiency": Variable("share of that which becomes biomass", dims=("species",)),
-    "preference": Variable("the consumer's weight for the resource", dims=("link",)),
-    "flux": Variable("what flows along the link", "biomass/model time", dims=("link",)),
-    "community_matrix": Variable("as given, row by row", "1/model time", dims=("entry",)),
-}
-
-# Stored only for signed networks.
-COMMUNITY_VARIABLES: Variables = {
-    "growth_rate": Variable("r", "1/model time", dims=("species",)),
-    "self_effect": Variable("a_ii", "1/(biomass model time)", dims=("species",)),
-    "source": index("the species that acts, counted from 0 within its web", "effect"),
-    "target": index("the species that is acted on, likewise", "effect"),
-    "strength": Variable("a_ij", "1/(biomass model time)", dims=("effect",)),
-}
+RAGGED = (
+    "species",
+    "link",
+    "label",
+    "entry",
+    "effect",
+    "invasion",
+    "route",
+    "lost_species",
+    "limit_entry",
+)
 
 _STORAGE = {
     "real": (float, np.nan),
@@ -119,41 +97,6 @@ def span_of(dataset: xr.Dataset, first: int, stop: int) -> xr.Dataset:
         counts = dataset[f"{dim}_count"].values
         places[dim] = slice(int(counts[:first].sum()), int(counts[:stop].sum()))
     return dataset.isel(places)
-
-
-def web_record(web: FoodWeb) -> Record:
-    resource, consumer = np.nonzero(web.adjacency)
-    names = web.names if web.names != default_names(web.n_species) else []
-    record = {"producer": web.producers, "resource": resource, "consumer": consumer, "name": names}
-    if isinstance(web, Community):
-        record |= {"growth_rate": web.growth_rate, "self_effect": web.self_effect}
-        record |= web.effects._asdict()
-    if isinstance(web, MatrixWeb):
-        record |= {"is_detritus": web.is_detritus, "community_matrix": web.matrix.ravel()}
-    if isinstance(web, FieldTable):
-        record |= {name: getattr(web, name) for name in ("is_detritus", *TRAITS)}
-        record |= {
-            "preference": web.preference[resource, consumer],
-            "flux": web.fluxes[resource, consumer],
-        }
-    return record
-
-
-def stored_web(record: Record) -> FoodWeb:
-    size, links = len(record["producer"]), (record["resource"], record["consumer"])
-    names = record["name"] if len(record["name"]) else None
-    if "growth_rate" in record and np.isfinite(record["growth_rate"]).any():
-        effects = Effects(*(record[name] for name in Effects._fields))
-        return Community(record["growth_rate"], record["self_effect"], effects, names)
-    if len(record.get("community_matrix", ())):
-        matrix = record["community_matrix"].reshape(size, size)
-        return MatrixWeb(matrix, names, is_detritus=record["is_detritus"] == 1)
-    if "biomass" in record and np.isfinite(record["biomass"]).any():
-        preference = np.zeros((size, size))
-        preference[links] = record["preference"]
-        traits = {name: record[name] for name in TRAITS}
-        return FieldTable(preference, names, is_detritus=record["is_detritus"] == 1, **traits)
-    return FoodWeb(adjacency_of(size, *links), names, producers=record["producer"].astype(bool))
 
 
 def used(variables: Variables, records: Sequence[Record]) -> dict[str, Variable]:

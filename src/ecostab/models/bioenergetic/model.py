@@ -11,7 +11,7 @@ c = 0 gives Holling's responses, from type II at q = 0 to type III at q = 1. c >
 that of Beddington and DeAngelis. The paper states no values: the defaults are customary ones.
 """
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -25,19 +25,31 @@ from ecostab.base.per_species import (
     PerSpecies,
     SomeSpecies,
     matched,
+    or_words,
 )
 from ecostab.base.settings import NonNegative, Positive
+from ecostab.base.variables import Record
+from ecostab.models.bioenergetic.from_traits import (
+    ASSIMILATION,
+    METABOLISM,
+    by_type,
+    relative_masses,
+)
 from ecostab.models.bioenergetic.kernel.growth import (
     BioenergeticEquations,
 )
 from ecostab.models.bioenergetic.kernel.layout import Coefficients, laid_out, largest
+from ecostab.models.common.model import Simulation
 from ecostab.models.common.ode import OdeModel
 from ecostab.topology.levels import prey_averaged
 from ecostab.webs.food_web import FoodWeb, without_prey
+from ecostab.webs.traits import FROM_THE_WEB, Traits
 
 _UNIFORM_METABOLISM = 0.5
-_INVERTEBRATE_METABOLISM = 0.314  # at the mass of a producer
+_LIGHTEST = 1e-4  # a mass under this is hardly relative to a producer's
 _DIVISORS = ("carrying_capacity", "efficiency", "half_saturation", "body_mass")
+_WebOrPerSpecies = Annotated[Any, *or_words((0, 1), FROM_THE_WEB, gaps=False)]
+_WebOrPerLink = Annotated[Any, *or_words((0, 1, 2), FROM_THE_WEB)]
 
 
 class Bioenergetic(OdeModel):
@@ -63,8 +75,8 @@ class Bioenergetic(OdeModel):
     """x. A number is for consumers, a list for all. Null is 0.5, or 0.314 with body masses."""
     producer_metabolic_rate: NonNegative = 0.0
     """x of producers, unless `metabolic_rate` is a list."""
-    max_assimilation: PerLink = 6.0
-    """y, per unit of metabolic rate. A list is by consumer."""
+    max_assimilation: _WebOrPerLink = 6.0
+    """y, per unit of metabolic rate. A list is by consumer. `web` is 8, or 4 for a vertebrate."""
     efficiency: PerLink = 1.0
     """e, the share of what is eaten that is assimilated. A list is by consumer."""
     half_saturation: SomeSpecies = 0.5
@@ -81,8 +93,9 @@ class Bioenergetic(OdeModel):
     """Whether the preference for an extinct prey passes to the remaining ones."""
     mass_ratio: Positive | None = None
     """Z. Gives body masses M = Z^(trophic level - 1); r and x are multiplied by M^(-1/4)."""
-    body_mass: PerSpecies | None = None
-    """M, in place of `mass_ratio`."""
+    body_mass: _WebOrPerSpecies | None = None
+    """M, relative to a producer, in place of `mass_ratio`. `web` takes the masses of the web's
+    species over the smallest producer's, and x = 0.88 for those whose type is a vertebrate."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -115,7 +128,50 @@ class Bioenergetic(OdeModel):
         return largest(self._where("carrying_capacity", web.producers))
 
     def system(self, web: FoodWeb) -> BioenergeticEquations:
-        return laid_out(web, matched(self, web)._coefficients(web), self.renormalise_preference)
+        return laid_out(
+            web,
+            matched(self, web)._with_traits(web)[0]._coefficients(web),
+            self.renormalise_preference,
+        )
+
+    def run(
+        self, web: FoodWeb, simulation: Simulation, times: Floats, rng: np.random.Generator
+    ) -> Record:
+        record = super().run(web, simulation, times, rng)
+        is_failed = record["status"] in ("step limit", "step collapsed")
+        if (
+            is_failed
+            and isinstance(self.body_mass, float | np.ndarray)
+            and (least := np.min(self.body_mass)) < _LIGHTEST
+        ):
+            record["status_reason"] = (
+                f"at t = {record['time_reached']:.6g}, the steps gave out, as body_mass goes down to "
+                f"{least:.2g} where a producer's should be 1. Divide it by the smallest producer's, "
+                "or put it in the web's table of species and give body_mass: web"
+            )
+        return record
+
+    def _with_traits(self, web: FoodWeb) -> tuple[Self, list[str]]:
+        """With what is to come from the table of species; and what had to be assumed for that."""
+        if not (isinstance(self.body_mass, str) or isinstance(self.max_assimilation, str)):
+            return self, []
+        traits, taken = Traits(web), {}
+        if isinstance(self.body_mass, str):
+            if np.isnan(traits.given("body_mass")).all():
+                remedy = "Give the web a table of `species` with that column, or use mass_ratio."
+                raise InputError(f"is web, but its species have no masses. {remedy}", "body_mass")
+            taken["body_mass"] = relative_masses(traits)
+            if self.metabolic_rate is None:
+                rates = by_type(traits, METABOLISM)
+                taken["metabolic_rate"] = np.where(
+                    web.producers, self.producer_metabolic_rate, rates
+                )
+        if isinstance(self.max_assimilation, str):
+            taken["max_assimilation"] = by_type(traits, ASSIMILATION)
+        return self.model_copy(update=taken), list(dict.fromkeys(traits.notes))
+
+    def _notes(self, web: FoodWeb) -> list[str]:
+        return self._with_traits(web)[1]
 
     def _coefficients(self, web: FoodWeb) -> Coefficients:
         producers, links = web.producers, web.adjacency
@@ -141,7 +197,8 @@ class Bioenergetic(OdeModel):
 
     def _unnamed(self, key: str, web: FoodWeb) -> Any:
         if key == "metabolic_rate":
-            return self.model_copy(update={key: None})._metabolic_rate(web.producers)
+            usual = self.model_copy(update={key: None})._with_traits(web)[0]
+            return usual._metabolic_rate(web.producers)
         special = {"competition": np.eye(web.n_species), "preference": np.nan}
         return special.get(key, super()._unnamed(key, web))
 
@@ -176,7 +233,7 @@ class Bioenergetic(OdeModel):
             return rate
         if rate is None:
             has_mass = self.mass_ratio is not None or self.body_mass is not None
-            rate = _INVERTEBRATE_METABOLISM if has_mass else _UNIFORM_METABOLISM
+            rate = METABOLISM[0] if has_mass else _UNIFORM_METABOLISM
         return np.where(producers, self.producer_metabolic_rate, rate)
 
     def _competition(self, producers: Mask) -> Floats | None:

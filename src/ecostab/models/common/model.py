@@ -118,6 +118,10 @@ class Model(Settings):
         """The largest Lyapunov exponent from the end of a run on."""
         raise Undefined("it is not measured for this model")
 
+    def _notes(self, web: FoodWeb) -> list[str]:
+        """What it must assume to run on this web."""
+        return []
+
     @classmethod
     def _is_ours(cls) -> bool:
         return cls.__module__.startswith("ecostab.models.")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ecostab.figures.captions import sampling, span
 from ecostab.figures.style import (
     COLOURS,
     GREY,
@@ -15,10 +16,8 @@ from ecostab.figures.style import (
     letter,
     log_axis,
     panels,
-    sampling,
     shades,
     shared_legend,
-    span,
 )
 from ecostab.papers.bandyopadhyay.tables import CONNECTANCE, SIZE
 from ecostab.solver.attractors.kinds import KINDS

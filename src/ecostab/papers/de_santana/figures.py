@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import Normalize
 
+from ecostab.figures.captions import span
 from ecostab.figures.style import (
     COLOURS,
     GREY,
@@ -18,7 +19,6 @@ from ecostab.figures.style import (
     log_axis,
     panels,
     shared_legend,
-    span,
 )
 from ecostab.papers.de_santana.tables import MIGRATION, PROBABILITIES
 

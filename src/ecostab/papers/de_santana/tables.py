@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ecostab.base.estimates import geometric_mean_of, mean_of, share_of
-from ecostab.io.store.ragged import stored_web
+from ecostab.io.store.webs import stored_web
 from ecostab.models.predation_migration.run import bray_curtis
 from ecostab.papers.common.findings import NotRun
 from ecostab.papers.common.statistics import fit_line

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ecostab.figures.captions import span
 from ecostab.figures.style import (
     COLOURS,
     GREY,
@@ -18,7 +19,6 @@ from ecostab.figures.style import (
     panels,
     shades,
     shared_legend,
-    span,
 )
 from ecostab.papers.kostic.tables import AMPLIFICATION, EPS, TIMESCALE
 

@@ -8,7 +8,7 @@ from ecostab import stability
 from ecostab.base.arrays import Floats
 from ecostab.base.estimates import mean_of, share_of
 from ecostab.io.published.soil import SUCCESSION
-from ecostab.io.store.ragged import stored_web
+from ecostab.io.store.webs import stored_web
 from ecostab.models.energy_flux.model import EnergyFlux
 from ecostab.models.simulation import simulate
 from ecostab.papers.common.findings import NotRun

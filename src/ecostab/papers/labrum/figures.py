@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import gammaincinv
 
+from ecostab.figures.captions import span
 from ecostab.figures.style import (
     COLOURS,
     GREY,
@@ -20,7 +21,6 @@ from ecostab.figures.style import (
     panels,
     shades,
     shared_legend,
-    span,
 )
 
 _TIME, _RICHNESS = "Time (1,000 iterations)", "Richness (species)"

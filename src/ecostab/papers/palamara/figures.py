@@ -8,6 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 
+from ecostab.figures.captions import span
 from ecostab.figures.style import (
     COLOURS,
     GREY,
@@ -18,7 +19,6 @@ from ecostab.figures.style import (
     panels,
     shades,
     shared_legend,
-    span,
 )
 from ecostab.figures.web import web_figure
 from ecostab.papers.palamara.printed import OTHER_VERSION, PUBLISHED, WEBS

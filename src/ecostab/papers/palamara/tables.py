@@ -5,7 +5,7 @@ import pandas as pd
 
 from ecostab.base.estimates import mean_of, share_of
 from ecostab.base.variables import OK
-from ecostab.io.store.ragged import stored_web
+from ecostab.io.store.webs import stored_web
 from ecostab.papers.common.findings import NotRun
 from ecostab.papers.common.study import Results, Study
 from ecostab.papers.palamara import printed

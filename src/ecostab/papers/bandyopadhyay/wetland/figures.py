@@ -2,16 +2,8 @@
 
 import pandas as pd
 
-from ecostab.figures.style import (
-    Plate,
-    intervals,
-    letter,
-    log_axis,
-    panels,
-    sampling,
-    shared_legend,
-    span,
-)
+from ecostab.figures.captions import sampling, span
+from ecostab.figures.style import Plate, intervals, letter, log_axis, panels, shared_legend
 from ecostab.papers.bandyopadhyay.wetland.tables import SIZE
 
 _MIGRATION = {"off": "no migration", "printed": "as printed", "conserving": "conserving"}

@@ -1,0 +1,75 @@
+"""species.csv: a row for each species, in the cells whose replicates share a web."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ecostab.base.estimates import wilson
+from ecostab.base.variables import OK, Record
+from ecostab.io.store import netcdf
+from ecostab.io.store.webs import stored_web
+from ecostab.topology.by_species import species_table
+
+_FIRST = ["cell", "web", "species", "name", "n_ok", "survival", "survival_low", "survival_high"]
+
+
+class _Fates:
+    """Counts over one cell's runs."""
+
+    def __init__(self, size: int) -> None:
+        self.n_ok = self.n_decided = 0
+        self.survived, self.lasted, self.abundance = np.zeros((3, size))
+
+    def add(self, survivors: Record, limit: Record) -> None:
+        if np.isnan(survivors["persistence"]):
+            return
+        self.n_ok += 1
+        self.survived[survivors["initial_index"]] += 1
+        if limit.get("attractor", "undecided") != "undecided":
+            self.n_decided += 1
+            self.lasted[survivors["initial_index"]] += limit["limit_abundance"] > 0
+            self.abundance[survivors["initial_index"]] += limit["limit_abundance"]
+
+    def columns(self) -> pd.DataFrame:
+        shares = [wilson(int(hits), self.n_ok).columns("survival") for hits in self.survived]
+        table = pd.DataFrame(shares).assign(n_ok=self.n_ok)
+        if not self.n_decided:
+            return table
+        means = {"limit_survival": self.lasted, "limit_abundance": self.abundance}
+        return table.assign(
+            n_decided=self.n_decided, **{k: v / self.n_decided for k, v in means.items()}
+        )
+
+
+def by_species(folder: Path, cells: list[int], n_cells: int, n_runs: int) -> pd.DataFrame:
+    def records(file: str) -> Iterator[Record]:
+        wanted = (first + cell for first in range(0, n_runs, n_cells) for cell in webs)
+        return netcdf.records(folder / file, wanted) if (folder / file).exists() else iter(())
+
+    webs = {
+        web["cell"]: web
+        for web in netcdf.records(folder / "webs.nc", cells)
+        if web["web_status"] == OK
+    }
+    fates, limits = (
+        {cell: _Fates(len(web["producer"])) for cell, web in webs.items()},
+        records("stability.nc"),
+    )
+    for survivors in records("persistent.nc"):
+        fates[survivors["cell"]].add(survivors, next(limits, {}))
+
+    tables, measured = [], {}
+    for cell, stored in webs.items():
+        web = stored_web(stored)
+        if (key := (stored["web"], web, web.weights.tobytes())) not in measured:
+            measured = {key: species_table(web).reset_index()}
+        own = (
+            fates[cell].columns().assign(cell=cell, web=stored["web"], species=range(web.n_species))
+        )
+        tables.append(
+            pd.concat([own, measured[key].rename(columns={n: f"{n}_given" for n in own})], axis=1)
+        )
+    table = pd.concat(tables) if tables else pd.DataFrame(columns=_FIRST)
+    return table[[*_FIRST, *table.columns.drop(_FIRST)]]

@@ -1,0 +1,34 @@
+"""The words that captions share."""
+
+import pandas as pd
+
+NOT_DRAWN = "This figure could not be drawn: "
+
+
+def span(counts: pd.Series) -> str:
+    """
+    >>> span(pd.Series([200, 200])), span(pd.Series([3, 8]))
+    ('200', '3 to 8')
+    """
+    return " to ".join(f"{count:g}" for count in sorted({counts.min(), counts.max()}))
+
+
+def sampling(*summaries: pd.DataFrame) -> str:
+    """The caption's sentence on what the points and bars are, and on failed runs."""
+    cells = pd.concat(summaries)
+    ending = failures(int(cells["n_failed"].sum()), " No run failed.")
+    if cells["n_ok"].max() == 1:
+        return f"Each point is one run, and so has no interval.{ending}"
+    return f"Means of {runs(cells['n_ok'])}, with 95% confidence intervals.{ending}"
+
+
+def runs(counts: pd.Series) -> str:
+    """
+    >>> runs(pd.Series([1, 1])), runs(pd.Series([1, 8]))
+    ('1 run', '1 to 8 runs')
+    """
+    return f"{span(counts)} run{'s' * bool(counts.max() != 1)}"
+
+
+def failures(n: int, if_none: str) -> str:
+    return f" {n} failed {'run is' if n == 1 else 'runs are'} left out." if n else if_none

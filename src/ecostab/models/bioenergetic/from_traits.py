@@ -1,0 +1,36 @@
+"""Masses and metabolic types from a web's table of species, in the scaled model's terms."""
+
+import numpy as np
+
+from ecostab.base.arrays import Floats
+from ecostab.webs.species import DETRITUS, ECTOTHERM, ENDOTHERM
+from ecostab.webs.traits import Traits
+
+# Brose, Williams & Martinez (2006): for invertebrates, and for ectotherm vertebrates.
+METABOLISM = 0.314, 0.88  # x, at the mass of the smallest producer
+ASSIMILATION = 8.0, 4.0  # y
+
+
+def relative_masses(traits: Traits) -> Floats:
+    """To the smallest producer's, which sets the unit of time. Detritus is given that mass."""
+    table, is_basal = traits.table, traits.web.producers
+    is_pool = is_basal & np.asarray(table.get("metabolic_type", "") == DETRITUS)
+    is_known = traits.needed("body_mass") > 0
+    if not (is_known & is_basal & ~is_pool).any():
+        is_pool = is_basal
+        traits.notes.append("No producer has a body mass, so all are given the smallest species'.")
+    mass = traits.filled("body_mass", ~is_pool)
+    producers = is_basal & ~is_pool
+    unit = np.nanmin(mass[producers] if producers.any() else mass)
+    return np.where(is_pool, 1.0, mass / unit)
+
+
+def by_type(traits: Traits, values: tuple[float, float]) -> Floats:
+    if not traits.has_types:
+        return np.full(traits.web.n_species, values[0])
+    kinds = traits.types()
+    if (is_warm := kinds == ENDOTHERM).any():
+        traits.notes.append(
+            f"Run as ectotherms, as the model has no others: {traits.named(is_warm)}."
+        )
+    return np.where(np.isin(kinds, [ECTOTHERM, ENDOTHERM]), values[1], values[0])

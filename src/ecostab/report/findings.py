@@ -1,0 +1,254 @@
+"""What the stored results say of one web, in a few sentences and a table of key numbers."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ecostab.experiments.results.tally import share_of_case
+from ecostab.io.store import netcdf
+from ecostab.io.store.tables import read_table
+from ecostab.io.store.webs import stored_web
+from ecostab.solver.attractors.kinds import CHAOS, CYCLE, EQUILIBRIUM, EXTINCT, UNDECIDED
+from ecostab.webs.flux_web import FluxWeb
+from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.species import some_of
+
+# Each descriptor's label, and the words for more of it and for less.
+_STRUCTURE = {
+    "basal_fraction": ("Basal species (share)", "more basal species", "fewer basal species"),
+    "top_fraction": ("Top species (share)", "more top species", "fewer top species"),
+    "omnivore_fraction": ("Omnivores (share)", "more omnivores", "fewer omnivores"),
+    "cannibal_fraction": ("Cannibals (share)", "more cannibals", "fewer cannibals"),
+    "mean_trophic_level": ("Mean trophic level", "a higher mean level", "a lower mean level"),
+    "max_trophic_level": ("Highest trophic level", "a higher top level", "a lower top level"),
+    "generality_sd": ("Spread of diet breadth", "more unequal diets", "more even diets"),
+    "vulnerability_sd": ("Spread of predators", "more unequal predation", "more even predation"),
+    "mean_max_similarity": (
+        "Similarity of species",
+        "more similar species",
+        "less similar species",
+    ),
+    "clustering": ("Clustering", "more clustering", "less clustering"),
+    "modularity": ("Modularity", "clearer modules", "weaker modules"),
+}
+_DYNAMICS = {
+    "persistence": "Persistence (share of species)",
+    "settled_share": "Runs that end at an equilibrium (share)",
+    "log10_equilibrium_rate": "Return rate there (per unit time)",
+    "log10_limit_max_amplification": "Greatest amplification of a push (times)",
+}
+_ENDS = {
+    EQUILIBRIUM: "at an equilibrium",
+    CYCLE: "on a cycle",
+    CHAOS: "in chaos",
+    EXTINCT: "with nothing left",
+    UNDECIDED: "undecided",
+}
+_UNUSUAL = 2  # standard deviations
+
+
+class Stored(NamedTuple):
+    """An experiment's first cell on the web itself, and the niche webs that stand in for it."""
+
+    name: str
+    web: FoodWeb
+    own: pd.DataFrame  # by measure
+    niche: pd.DataFrame
+    species: pd.DataFrame
+    settings: dict[str, Any]
+    persistence: pd.Series  # of every cell on this web
+    place: str  # in the sweep, if there are others on this web
+
+    def mean(self, measure: str) -> float:
+        return self.own["mean"].get(measure, np.nan)
+
+
+def stored_of(folder: Path) -> Stored | None:
+    """None unless the experiment's fixed webs are all one."""
+    config, cells = netcdf.config_of(folder / "webs.nc"), read_table(folder / "summary.csv")
+    fixed = config["fixed_cells"]
+    species = read_table(folder / "species.csv", ["web", "name"])
+    if cells["web"][fixed].nunique() != 1 or species.empty:
+        return None
+    record, measures = (
+        next(netcdf.records(folder / "webs.nc", fixed[:1])),
+        read_table(folder / "measures.csv"),
+    )
+    like = cells["cell"][cells["web"] == f"niche like {record['web']}"][:1]
+    own, niche = (
+        measures[measures["cell"].isin(each)].set_index("measure") for each in (fixed[:1], like)
+    )
+    place = ", ".join(f"{axis} = {level}" for axis, level in config["labels"][fixed[0]].items())
+    return Stored(
+        str(record["web"]),
+        stored_web(record),
+        own,
+        niche,
+        species[species["cell"] == fixed[0]],
+        config["cells"][fixed[0]],
+        cells.get("persistence", pd.Series(np.nan, cells.index))[fixed].dropna(),
+        place if fixed[1:] else "",
+    )
+
+
+def findings(experiments: list[Stored]) -> list[tuple[str, str]]:
+    """A question and its answer, for all that these experiments can say."""
+    first = experiments[0]
+    run = next((each for each in experiments if each.mean("persistence") >= 0), None)
+    balanced = next((each for each in experiments if isinstance(each.web, FluxWeb)), None)
+    answers = {
+        "Size": _size(first),
+        "What is unusual": _unusual(first),
+        "How much persists": run and _persistence(run),
+        "Who is at risk": run and _risk(run),
+        "How stable it is": run and _stability(run),
+        "Where its energy goes": balanced and _energy(balanced),
+    }
+    return [
+        (question, answer)
+        for question, answer in answers.items()
+        if isinstance(answer, str) and answer
+    ]
+
+
+def key_numbers(stored: Stored) -> list[list[str]]:
+    """Rows of a label, the web's value, that of niche webs, and z."""
+    rows = [
+        [_STRUCTURE[name][0], *map(_figure, row[:2]), _figure(row[2], "+.1f")]
+        for name, row in _scores(stored).items()
+    ]
+    for name, label in _DYNAMICS.items():
+        if name in stored.own.index:
+            values = np.array(
+                [each["mean"].get(name, np.nan) for each in (stored.own, stored.niche)], float
+            )
+            rows.append(
+                [label, *map(_figure, 10**values if name.startswith("log10") else values), ""]
+            )
+    return rows
+
+
+def _figure(value: float, form: str = ".3g") -> str:
+    return format(value, form) if np.isfinite(value) else ""
+
+
+def _scores(stored: Stored) -> dict[str, tuple[float, float, float]]:
+    """Each descriptor's value, its mean in niche webs, and its z-score."""
+    scores = {}
+    for name in _STRUCTURE:
+        if np.isfinite(value := stored.mean(f"initial_{name}")):
+            usual, z = stored.mean(f"initial_niche_{name}"), stored.mean(f"initial_z_{name}")
+            if f"initial_{name}" in stored.niche.index:
+                usual, sd = stored.niche.loc[f"initial_{name}", ["mean", "sd"]]
+                z = (value - usual) / sd if sd > 1e-12 else np.nan
+            scores[name] = value, usual, z
+    return scores
+
+
+def _size(stored: Stored) -> str:
+    web = stored.web
+    top = stored.species.loc[stored.species["trophic_level"].fillna(0).idxmax()]
+    highest = f" The highest is {top['name']}, at level {top['trophic_level']:.1f}."
+    return (
+        f"It has {web.n_species} species, {web.producers.sum()} of them basal, and {web.n_links} "
+        f"links: a connectance of {web.connectance:.3f}.{highest * bool(top['trophic_level'] > 1)}"
+    )
+
+
+def _unusual(stored: Stored) -> str:
+    scored = {name: row for name, row in _scores(stored).items() if np.isfinite(row[2])}
+    if not scored:
+        return ""
+    ranked = sorted(scored.items(), key=lambda each: -abs(each[1][2]))
+    phrases = [
+        f"{_STRUCTURE[name][1 + bool(z < 0)]} ({value:.2f} against {usual:.2f})"
+        for name, (value, usual, z) in ranked[:3]
+        if abs(z) >= _UNUSUAL
+    ]
+    if not phrases:
+        return "Little: no measure below is two standard deviations from niche webs like it."
+    return f"Beside niche webs of its size and connectance, it has {some_of(phrases)}."
+
+
+def _persistence(run: Stored) -> str:
+    row, at = run.own.loc["persistence"], f"At {run.place}" if run.place else "On average"
+    ends = f" ({row['low']:.0%} to {row['high']:.0%})" if row["high"] - row["low"] > 0.005 else ""
+    text = (
+        f"{at}, {row['mean']:.0%}{ends} of its species persist to t = "
+        f"{run.settings['simulation']['t_end']:g} in the {run.settings['model']['name']} model"
+    )
+    if "persistence" in run.niche.index:
+        text += f", against {run.niche.loc['persistence', 'mean']:.0%} in the niche webs"
+    text += "."
+    if run.mean("n_doomed") > 0:
+        text += f" Some go later: {run.species['limit_survival'].mean():.0%} last for good."
+    if run.place:
+        text += f" Over the sweep, {run.persistence.min():.0%} to {run.persistence.max():.0%} do."
+    return text
+
+
+def _risk(run: Stored) -> str:
+    table = run.species
+    is_followed = "limit_survival" in table and table["limit_survival"].notna().all()
+    share = table["limit_survival" if is_followed else "survival"].sort_values(kind="stable")
+    groups = {"in every run": share == 0, "in only some runs": (share > 0) & (share < 1)}
+    lost = [
+        f"{chosen.sum()} species {'is' if chosen.sum() == 1 else 'are'} lost {when}: "
+        f"{some_of(table['name'][share.index[chosen]].tolist(), 6)}."
+        for when, chosen in groups.items()
+        if chosen.any()
+    ]
+    return (
+        ("In the end, " if is_followed else "") + " ".join(lost)
+        if lost
+        else "No species is lost in any run."
+    )
+
+
+def _stability(run: Stored) -> str:
+    if not run.mean("undecided_share") < 1:
+        return ""
+    n = run.own.loc["undecided_share", "n"]
+    counts = {end: round(n * run.mean(share_of_case(kind))) for kind, end in _ENDS.items()}
+    ends = [f"{count} {end}" for end, count in counts.items() if count]
+    if len(ends) == 1:
+        text = (
+            f"{'The one run ends' if n == 1 else f'All {n} runs end'} {ends[0].partition(' ')[2]}."
+        )
+    else:
+        text = f"The {n} runs end {some_of(ends)}."
+    if np.isfinite(rate := 10 ** run.mean("log10_equilibrium_rate")):
+        text += f" At rest, a small push shrinks by 63% in about {float(f'{1 / rate:.2g}'):,g} units of time"
+        growth = 10 ** run.mean("log10_limit_max_amplification")
+        text += f", and may first grow {growth:.1f} times." if growth > 1.05 else "."
+    if run.mean("n_neutral") > 0:
+        text += " Some pushes never return, as between species with one diet."
+    return text
+
+
+def _energy(stored: Stored) -> str:
+    web = stored.web
+    assert isinstance(web, FluxWeb)
+    total, *parts = web.functions().values()
+    shares = [
+        f"{part / total:.0%} {what}"
+        for part, what in zip(parts, ("producers", "detritus", "consumers"), strict=True)
+        if part
+    ]
+    i, j = np.unravel_index(web.flux.argmax(), web.flux.shape)
+    at = f" at {stored.place}" if stored.place else ""
+    text = (
+        f"To cover their losses{at}, its consumers eat {total:.3g} ({web.units}): "
+        f"{some_of(shares)}. The largest flux, {web.flux[i, j] / total:.0%} of all, is from "
+        f"{web.names[i]} to {web.names[j]}."
+    )
+    cases = [
+        case for case in ("stable", "neutral", "unstable") if stored.mean(f"{case}_share") == 1
+    ]
+    if cases:
+        text += f" With self-limitation s = {web.self_limitation:g}, their matrix is {cases[0]}"
+        least = stored.mean("diagonal_strength")
+        text += f"; it is stable from s = {least:.2g}." if least > 0 else "."
+    return text

@@ -1,0 +1,50 @@
+"""The part of the page that is about one web: findings, key numbers, its picture and its species."""
+
+from typing import Any
+
+import pandas as pd
+
+from ecostab.report.findings import Stored, findings, key_numbers
+from ecostab.report.picture import picture
+from ecostab.webs.flux_web import FluxWeb
+
+_COLUMNS = {
+    "name": "Species",
+    "trophic_level": "Level",
+    "n_prey": "Prey",
+    "n_predators": "Predators",
+    "survival": "Survives the run",
+    "limit_survival": "Lasts for good",
+    "metabolic_type": "Type",
+    "body_mass": "Body mass",
+    "biomass": "Biomass",
+    "intake": "Intake",
+    "betweenness": "Betweenness",
+    "module": "Module",
+}
+
+
+def profile(experiments: list[Stored], notes: list[str]) -> dict[str, Any]:
+    first = next((each for each in experiments if each.mean("persistence") >= 0), experiments[0])
+    web = next((each.web for each in experiments if isinstance(each.web, FluxWeb)), first.web)
+    table, units = first.species, dict(first.web.species.attrs.get("units", {}))
+    if isinstance(web, FluxWeb):
+        intake = dict(zip(web.names, web.flux.sum(axis=0), strict=True))
+        table, units["intake"] = table.assign(intake=table["name"].map(intake)), web.units
+        notes = [*notes, *web.notes]
+    table = table[[name for name in _COLUMNS if name in table]].dropna(axis=1, how="all")
+    return {
+        "name": first.name,
+        "findings": findings([first, *(each for each in experiments if each is not first)]),
+        "numbers": key_numbers(first),
+        "assumed": list(dict.fromkeys(notes)),
+        "picture": picture(web),
+        "header": [
+            _COLUMNS[name] + (f" ({units[name]})" if units.get(name) else "") for name in table
+        ],
+        "rows": [list(map(_cell, row)) for row in table.itertuples(index=False)],
+    }
+
+
+def _cell(value: Any) -> str:
+    return "" if pd.isna(value) else f"{value:.3g}" if isinstance(value, float) else str(value)

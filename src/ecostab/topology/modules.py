@@ -1,0 +1,90 @@
+"""Modules: groups of species with more links among themselves than chance would give."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Indices, Seed, random_stream
+from ecostab.base.errors import InputError, Undefined, keys_under, or_missing
+from ecostab.base.labels import in_order
+from ecostab.topology.weighted.flows import flows_of
+from ecostab.webs.food_web import FoodWeb, checked_web
+
+_WORK = 200_000  # links times restarts
+
+
+class Modules(NamedTuple):
+    modularity: float
+    partition: Indices  # each species' module, from 0
+
+
+def modularity(
+    web: FoodWeb, partition: Any = None, weighted: bool = False, seed: Seed = None
+) -> Modules:
+    """Newman & Girvan's, of a given partition or of the best that Leiden's method finds.
+
+    Direction and cannibalism are ignored. The search restarts from 10 to 200 times, the more the
+    smaller the web.
+
+    >>> two_pairs = FoodWeb([[0, 1, 0, 0], [0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 0, 0]])
+    >>> modularity(two_pairs, seed=1)
+    Modules(modularity=0.5, partition=array([0, 0, 1, 1]))
+    """
+    checked_web(web)
+    with or_missing("modularity"):
+        if partition is None:
+            return best_partition(web, weighted, seed)
+        with keys_under("partition"):
+            if (labels := np.asarray(in_order(partition, web.names))).shape != (web.n_species,):
+                raise InputError(f"must have a module for each of the {web.n_species} species.")
+        return _scored(_undirected(web, weighted), labels)
+    return Modules(np.nan, np.arange(web.n_species))
+
+
+def best_partition(web: FoodWeb, weighted: bool, seed: Seed) -> Modules:
+    import igraph
+
+    links = _undirected(web, weighted)
+    one, other = np.nonzero(np.triu(links))
+    graph, weights = (
+        igraph.Graph(len(links), np.column_stack([one, other])),
+        links[one, other].tolist(),
+    )
+    with _seeded(igraph, seed):
+        found = [
+            # Where weights tie, running until nothing changes need never end.
+            graph.community_leiden("modularity", weights, n_iterations=4).membership
+            for _ in range(np.clip(_WORK // len(one), 10, 200))
+        ]
+    return _scored(links, np.array(max(found, key=lambda each: graph.modularity(each, weights))))
+
+
+@contextmanager
+def _seeded(igraph: Any, seed: Seed) -> Iterator[None]:
+    igraph.set_random_number_generator(random.Random(random_stream(seed).bytes(16)))
+    try:
+        yield
+    finally:
+        igraph.set_random_number_generator(random)  # its default
+
+
+def _undirected(web: FoodWeb, weighted: bool) -> Floats:
+    flows = flows_of(web) if weighted else None
+    links = 1.0 * (web.adjacency | web.adjacency.T) if flows is None else flows + flows.T
+    np.fill_diagonal(links, 0)
+    if not links.any():
+        raise Undefined("no links between species")
+    return links / links.max()
+
+
+def _scored(links: Floats, labels: Any) -> Modules:
+    first = dict.fromkeys(labels.tolist())
+    module, degree = (
+        np.array([list(first).index(each) for each in labels.tolist()]),
+        links.sum(axis=0),
+    )
+    excess = links - np.outer(degree, degree) / degree.sum()
+    return Modules(float(excess[module[:, None] == module].sum() / degree.sum()), module)

@@ -1,0 +1,1 @@
+"""Measures that use the links' weights. Read `flows` first, then `bersier`."""

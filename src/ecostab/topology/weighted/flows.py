@@ -1,0 +1,115 @@
+"""Flows: the levels that they imply, and the indices of a whole network of them."""
+
+import warnings
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.errors import Undefined, or_missing
+from ecostab.webs.balance import diet_of
+from ecostab.webs.field_table import FieldTable
+from ecostab.webs.food_web import FoodWeb, checked_web, fed
+
+INDICES = {
+    "throughput": "all flows, with imports, exports and respiration",
+    "throughflow": "the summed inflow of all compartments",
+    "flow_path_length": "compartments that a unit of import passes through",
+    "finn_cycling": "share of the throughflow that is recycled",
+    "ascendency": "throughput times the flows' mutual information, in bits",
+    "development_capacity": "throughput times the flows' entropy, in bits",
+    "overhead": "capacity less ascendency",
+    "relative_ascendency": "ascendency over capacity",
+}
+_BOUNDARY = ("imports", "exports", "respiration")
+
+
+def flows_of(web: FoodWeb) -> Floats:
+    return web.fluxes if isinstance(web, FieldTable) else web.weights
+
+
+def feeding_of(web: FoodWeb) -> tuple[Floats, Mask]:
+    """The flows, but for those into detritus, which are no feeding; and the basal species."""
+    is_pool = np.zeros(web.n_species, bool)
+    if web.has_species_table and "metabolic_type" in (table := web.species):
+        is_pool = (table["metabolic_type"] == "detritus").to_numpy(bool)
+    return flows_of(web) * ~is_pool, web.producers | is_pool
+
+
+def levels_of(feeding: Floats, is_basal: Mask) -> Floats:
+    """One more than the mean level of the diet. NaN with no path to a basal species."""
+    # Among the fed the system is never singular, whatever loops they form.
+    is_fed = fed(feeding > 0, is_basal)
+    diet = diet_of(feeding[is_fed][:, is_fed])
+    levels = np.full(len(feeding), np.nan)
+    levels[is_fed] = np.linalg.solve(np.eye(len(diet)) - diet.T, np.ones(len(diet)))
+    levels[is_basal] = 1.0
+    return levels
+
+
+def flow_based(web: FoodWeb) -> Floats:
+    return levels_of(*feeding_of(web))
+
+
+def omnivory_variance(web: FoodWeb) -> Floats:
+    """Of the flow-based levels in each diet (Christensen & Pauly 1992)."""
+    feeding, is_basal = feeding_of(web)
+    levels = levels_of(feeding, is_basal)
+    diet = diet_of(feeding * ~np.isnan(levels)[:, None])
+    return (diet * (np.nan_to_num(levels)[:, None] - levels + 1) ** 2).sum(axis=0)
+
+
+def flow_indices(web: FoodWeb) -> dict[str, float]:
+    """Finn's and Ulanowicz's indices, for a web whose weights are flows.
+
+    Its species need `imports`, `exports` and `respiration`, as a SCOR file gives them. A warning
+    names any compartment whose inflow is 5% or more off its outflow.
+
+    >>> import pandas as pd
+    >>> ends = {"imports": [10, 0], "exports": [0, 1], "respiration": [6, 3]}
+    >>> web = FoodWeb([[0, 4], [0, 0]], species=pd.DataFrame(ends, ["sp0", "sp1"]))
+    >>> flow_indices(web)["throughput"]
+    24.0
+    """
+    with or_missing("flow indices"):
+        indices, note = indices_of(checked_web(web))
+        if note:
+            warnings.warn(note, stacklevel=2)
+        return indices
+    return dict.fromkeys(INDICES, np.nan)
+
+
+def indices_of(web: FoodWeb) -> tuple[dict[str, float], str]:
+    """And a note, if the network is out of balance."""
+    from ecostab.webs.species import INTO, some_of
+
+    table, flows = web.species, flows_of(web).copy()
+    if not set(_BOUNDARY) <= set(table) or not table["imports"].sum():
+        raise Undefined("the species have no imports, exports and respiration")
+    for pool, name in enumerate(web.names):
+        if INTO + name in table:
+            flows[:, pool] += table[INTO + name].fillna(0).to_numpy()
+    imports, exports, respiration = table[list(_BOUNDARY)].fillna(0).to_numpy(float).T
+    whole = np.vstack([np.column_stack([flows, exports, respiration]), [*imports, 0, 0]])
+    inflow, outflow, total = whole.sum(axis=0), whole.sum(axis=1), whole.sum()
+    through = inflow[:-2]
+    try:
+        visits = np.linalg.inv(
+            np.eye(len(flows)) - flows / np.where(through > 0, through, 1)[:, None]
+        )
+    except np.linalg.LinAlgError:
+        raise Undefined("some compartments pass all their flow round among themselves") from None
+    source, sink = np.nonzero(whole)
+    each = whole[source, sink]
+    ascendency = each @ np.log2(each * total / (outflow[source] * inflow[sink]))
+    capacity = -each @ np.log2(each / total)
+    cycled = through @ (1 - 1 / visits.diagonal()) / through.sum()
+    values = [total, through.sum(), through.sum() / imports.sum(), cycled, ascendency, capacity]
+    values += [capacity - ascendency, ascendency / capacity if capacity else np.nan]
+    is_off = np.abs(through - outflow[:-1]) >= 0.05 * np.maximum(outflow[:-1], 1e-300)
+    off = np.array(web.names)[is_off].tolist()
+    note = (
+        f"Inflow is 5% or more off outflow in {some_of(off)}. The indices use inflow."
+        if off
+        else ""
+    )
+    return dict(zip(INDICES, map(float, values), strict=True)), note

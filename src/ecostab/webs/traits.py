@@ -1,0 +1,66 @@
+"""Masses, biomasses and types for every species, with a note on each gap that had to be filled."""
+
+import numpy as np
+
+from ecostab.base.arrays import Floats, Mask
+from ecostab.base.errors import InputError
+from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.species import INVERTEBRATE, PRODUCER, TYPES, some_of
+
+FROM_THE_WEB = "web"  # the value of a parameter that is to come from the table of species
+
+
+class Traits:
+    def __init__(self, web: FoodWeb) -> None:
+        self.web, self.table = web, web.species
+        self.notes: list[str] = []
+
+    def named(self, chosen: Mask) -> str:
+        return some_of(np.array(self.web.names)[chosen].tolist())
+
+    def given(self, column: str) -> Floats:
+        """NaN for the unknown."""
+        if column not in self.table:
+            return np.full(self.web.n_species, np.nan)
+        return self.table[column].to_numpy(float, copy=True)
+
+    def needed(self, column: str) -> Floats:
+        if np.isnan(values := self.given(column)).all():
+            problem = f"has no {column} for its species."
+            raise InputError(f"{problem} Give it a table of `species` with that column.", "web")
+        return values
+
+    @property
+    def has_types(self) -> bool:
+        return "metabolic_type" in self.table and bool(
+            self.table["metabolic_type"].isin(TYPES[2:]).any()
+        )
+
+    def types(self) -> np.ndarray:
+        """A basal species of unknown type is a producer, and any other an invertebrate."""
+        known = self.table.get("metabolic_type", "")
+        kinds, is_basal = np.full(self.web.n_species, known, object), self.web.producers
+        for chosen, usual in ((is_basal, PRODUCER), (~is_basal, INVERTEBRATE)):
+            fitting = TYPES if usual == PRODUCER else TYPES[2:]
+            if (is_unknown := chosen & ~np.isin(kinds, fitting)).any():
+                kinds[is_unknown] = usual
+                note = f"Taken for {usual}s, for lack of a type: {self.named(is_unknown)}."
+                self.notes += [note] * (note not in self.notes)
+        return kinds
+
+    def filled(self, column: str, applies: Mask) -> Floats:
+        """A gap gets the geometric mean of the basal species, or of the consumers, as it is one."""
+        values, is_basal = self.needed(column), self.web.producers
+        is_known = values > 0
+        for group, noun in ((is_basal, "basal species"), (~is_basal, "consumers")):
+            if (gaps := group & applies & ~is_known).any():
+                peers = group & is_known
+                if not is_known.any():
+                    raise InputError("is 0 for every species. Give values above 0.", column)
+                values[gaps] = np.exp(np.log(values[peers if peers.any() else is_known]).mean())
+                self.notes.append(
+                    f"With no {column.replace('_', ' ')} above 0, given the geometric mean of "
+                    f"the {noun if peers.any() else 'others'}, {values[gaps][0]:.3g}: "
+                    f"{self.named(gaps)}."
+                )
+        return values
