@@ -80,7 +80,8 @@ def draw_experiment(folder: Path, settings: Mapping[str, Any]) -> None:
 
 def structure_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
     measured = measures["measure"].str.extract(r"^initial_(?!niche_|z_)(.*)")[0].dropna().unique()
-    along, drawn = sweep_axes(cells)[0], {}
+    along = sweep_axes(cells)[0]
+    drawn: dict[str, dict[str, pd.DataFrame]] = {}
     for name in [
         *(n for n in _STRUCTURE if n in measured),
         *(n for n in measured if n not in _STRUCTURE),

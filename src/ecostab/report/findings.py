@@ -220,7 +220,8 @@ def _stability(run: Stored) -> str:
     else:
         text = f"The {n} runs end {some_of(ends)}."
     if np.isfinite(rate := 10 ** run.mean("log10_equilibrium_rate")):
-        text += f" At rest, a small push shrinks by 63% in about {float(f'{1 / rate:.2g}'):,g} units of time"
+        wait = float(f"{1 / rate:.2g}")
+        text += f" At rest, a small push shrinks by 63% in about {wait:,g} units of time"
         growth = 10 ** run.mean("log10_limit_max_amplification")
         text += f", and may first grow {growth:.1f} times." if growth > 1.05 else "."
     if run.mean("n_neutral") > 0:

@@ -1,4 +1,4 @@
-"""The part of the page that is about one web: findings, key numbers, its picture and its species."""
+"""The part of the page about one web: findings, key numbers, its picture and its species."""
 
 from typing import Any
 

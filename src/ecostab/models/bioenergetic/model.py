@@ -145,9 +145,9 @@ class Bioenergetic(OdeModel):
             and (least := np.min(self.body_mass)) < _LIGHTEST
         ):
             record["status_reason"] = (
-                f"at t = {record['time_reached']:.6g}, the steps gave out, as body_mass goes down to "
-                f"{least:.2g} where a producer's should be 1. Divide it by the smallest producer's, "
-                "or put it in the web's table of species and give body_mass: web"
+                f"at t = {record['time_reached']:.6g}, the steps gave out: body_mass goes down to "
+                f"{least:.2g}, where a producer's should be 1. Divide by the smallest producer's, "
+                "or put the masses in the web's table of species and give body_mass: web"
             )
         return record
 

@@ -84,7 +84,7 @@ class Fluxes(Settings):
         )
         if (is_unfed := feeds & ~fed(preference > 0, ~feeds)).any():
             raise InputError(
-                f"has no path to food for {traits.named(is_unfed)}. Add a resource, or remove them.",
+                f"has no path to food for {traits.named(is_unfed)}. Add one, or remove them.",
                 "web",
             )
         biomass = traits.filled("biomass", np.ones(web.n_species, bool))
