@@ -39,6 +39,7 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     "encoding": (str, "Such as cp1250, if names look wrong."),
     "where": (list[str], "Keep a list's rows with column=value; repeat for more."),
     "minus_one": (str, "What -1 means in a matrix: link or none."),
+    "species": (str, "The table of species: a file, or a sheet of the same workbook."),
 }
 
 

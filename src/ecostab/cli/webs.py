@@ -1,5 +1,6 @@
 """`ecostab describe` and `ecostab analyse`: the commands that take one web."""
 
+import math
 import sys
 import textwrap
 from pathlib import Path
@@ -31,17 +32,19 @@ def describe(
         option("A descriptor or group, such as chains, robustness or all; repeat for more."),
     ] = None,
     lumped: Annotated[bool, typer.Option("--lumped", help="Merge trophic twins first.")] = False,
+    niche_webs: Annotated[int, option("Give z-scores against so many niche webs.")] = 0,
 ) -> None:
     """The structure of a web: its size, roles, levels, links and projections."""
     web = reading.web.lumped() if lumped else reading.web
     with working("Measuring"):
         from ecostab.topology.description import describe as described
 
-        table = described(web, descriptors or "default")
+        table = described(web, descriptors or "default", niche_webs, seed=1)
     size = {"n_species": web.n_species, "n_links": web.n_links, "connectance": web.connectance}
     if as_json:
         about: dict[str, Any] = {"species": web.names, "basal": reading.basal, "top": reading.top}
         about |= {"orientation": reading.orientation, "notes": reading.notes}
+        about |= {"z": table["z"].to_dict()} if niche_webs else {}
         missing = table.loc[table["reason"] != "", "reason"].to_dict()
         print_json(size | table["value"].to_dict() | {"missing": missing} | about)
         return
@@ -51,9 +54,11 @@ def describe(
     print(
         *(textwrap.fill(note, 100, break_on_hyphens=False) for note in reading.notes), "", sep="\n"
     )
+    width = max(32, table.index.str.len().max() + 2)
     for row in table.itertuples():
         value, meaning = ("none", row.reason) if row.reason else (f"{row.value:.4g}", row.meaning)
-        print(f"{row.Index:<32}{value:<11}{meaning}")
+        z = "" if not niche_webs else f"z = {row.z:+.1f}" if math.isfinite(row.z) else "no z"
+        print(f"{row.Index:<{width}}{value:<11}{z:<{11 * bool(z)}}{meaning}")
 
 
 @reads_a_web
@@ -64,42 +69,33 @@ def analyse(
     replicates: Annotated[int, typer.Option(min=1, help="Runs, each from its own start.")] = 30,
     seed: Annotated[int, typer.Option(min=0, help="The root of every random draw.")] = 1,
     cores: Annotated[int | None, typer.Option(min=1, help="All, by default.")] = None,
+    temperature: Annotated[float, option("In °C, for the energy fluxes.")] = 20,
 ) -> None:
     """One web's structure, projections, persistence and stability, beside niche webs of its size.
 
-    The dynamics are bioenergetic, with customary parameters. To change them, edit the ecostab.yaml
-    that this leaves beside the report.
+    The dynamics are bioenergetic, with the species' masses if it has any. Biomasses add its energy
+    fluxes. To change the parameters, edit the ecostab.yaml that this leaves beside the report.
     """
+    from ecostab.experiments.of_one_web import experiments_of
     from ecostab.io.users.writers import write_web
+    from ecostab.models.fluxes.energy import Fluxes
 
     config = out / CONFIG
     print(*reading.notes, sep="\n", file=sys.stderr)
     is_ours = config.is_file() and config.read_bytes().startswith(_MARK.encode())
-    for name in () if is_ours else (CONFIG, _COPY, "report.html"):
+    for name in () if is_ours else (CONFIG, _COPY, f"{_COPY}.species.csv", "report.html"):
         if (out / name).exists():
             raise InputError("would be overwritten. Choose another --out.", str(out / name))
     if file.resolve() == (out / _COPY).resolve():
         raise InputError("would be overwritten. Give `ecostab run` in its folder.", str(file))
-    summary = (
-        "The dynamics are the bioenergetic model's, with customary parameters and random starts. "
-        "They show what this structure allows, and are no forecast for the real community."
-    )
-    niche = {
-        "webs.niche_counterpart": True,
-        "webs.clean_up": {"duplicate": "keep", "tolerance": 0.1},
-    }
-    experiment = {
-        "description": "\n".join(
-            [f"{file.resolve().name}. {reading.notes[0]}", *reading.notes[1:], summary]
-        ),
-        "webs": {"path": _COPY, "name": file.resolve().name, "orientation": "resource-first"},
-        "model": {"name": "bioenergetic", "q": 0.2},
-        "topology": {"niche_webs": 0},
-        "sweep": {"origin": {"your web": {}, "niche webs": niche}},
-        "replicates": replicates,
-        "chunk_size": max(2, 2 * (1500 // reading.web.n_species)),
-    }
-    settings = {"results_dir": ".", "seed": seed, "experiments": {"analysis": experiment}}
+    name = file.resolve().name
+    source = {"path": _COPY, "name": name, "orientation": "resource-first"}
+    fluxes: dict[str, Any] = {"temperature": Fluxes(temperature=temperature).temperature}
+    if reading.web.is_weighted and "pref" in reading.weights_are.lower():
+        fluxes["preference"] = "weights"
+    notes = [f"{name}. {reading.notes[0]}", *reading.notes[1:]]
+    experiments = experiments_of(reading.web, source, notes, replicates, fluxes)
+    settings = {"results_dir": ".", "seed": seed, "experiments": experiments}
     with whole_file(config) as scratch:
         scratch.write_text(
             _MARK + yaml.safe_dump(settings, sort_keys=False, allow_unicode=True), "utf-8"

@@ -74,7 +74,7 @@ class Cell(Settings):
     @property
     def notes(self) -> list[str]:
         """What the model assumes where the species' table has gaps."""
-        if self.model and self._has_values_by_species() and (species := self.webs.species):
+        if self.model and self._has_values_by_species() and (species := self.webs.known_web):
             return self.model._notes(species)
         return []
 
@@ -107,7 +107,7 @@ class Cell(Settings):
             self.model
             and len(each) == 1
             and self._has_values_by_species()
-            and (species := each[0].species)
+            and (species := each[0].known_web)
         ):
             for key in ("model", "simulation"):
                 with keys_under(key):

@@ -165,7 +165,12 @@ class Experiment(Settings):
         """What was assumed or passed over in reading the user's files, and in using them."""
         files = {w.path[0]: w for _, cell in self.points if isinstance(w := cell.webs, InFiles)}
         readings = {Path(path).name: source.reading for path, source in files.items()}
-        notes = [f"{name}: {note}" for name, each in readings.items() for note in each.doubts]
+        notes = [
+            f"{name}: {note}"
+            for name, each in readings.items()
+            for note in each.doubts
+            if note not in self.description
+        ]
         return list(dict.fromkeys([*notes, *(n for _, cell in self.points for n in cell.notes)]))
 
     @property

@@ -58,21 +58,25 @@ def _meaning(header: object) -> tuple[str, str] | None:
     (('body_mass', 'kg'), ('biomass', 'g m 2'), None)
     """
     for column, pattern in _COLUMNS.items():
-        if found := re.fullmatch(f"(?:{pattern})(?: in)?(?: (?P<unit>.*))?", _words(header)):
-            unit = found["unit"] or ""
-            is_unit = re.fullmatch(_UNIT, unit)
-            if is_unit and not (unit and column == "metabolic_type"):
-                return column, unit
-            if column in ("body_mass", "biomass") and re.search(r"\(.*\)|\[.*\]", str(header)):
-                raise InputError(
-                    f"has an unknown unit. Give fresh mass in one of {', '.join(_GRAMS)}.",
-                    str(header),
-                )
+        found = re.fullmatch(f"(?:{pattern})(?: in)?(?: (?P<unit>{_UNIT}))?", _words(header))
+        if found and not (found["unit"] and column == "metabolic_type"):
+            return column, found["unit"] or ""
+    bare, bracket, _ = re.sub(r"\[", "(", str(header)).partition("(")
+    if bracket and any(
+        re.fullmatch(_COLUMNS[key], _words(bare)) for key in ("body_mass", "biomass")
+    ):
+        raise InputError(
+            f"has an unknown unit. Give fresh mass in one of {', '.join(_GRAMS)}.", str(header)
+        )
     return None
 
 
 def is_trait(header: object) -> bool:
     return _meaning(header) is not None
+
+
+def is_number_trait(header: object) -> bool:
+    return (_meaning(header) or [header])[0] in _NUMBERS
 
 
 def is_name(header: object) -> bool:
@@ -221,6 +225,12 @@ def merged(table: pd.DataFrame, groups: Indices, names: list[str]) -> pd.DataFra
     lumped = pd.DataFrame(columns).set_axis(pd.Index(names, name="name"))
     lumped.attrs = table.attrs
     return lumped
+
+
+def with_units_in_headers(table: pd.DataFrame) -> pd.DataFrame:
+    """For a file, from which `tidied` makes the same table again."""
+    units = table.attrs.get("units", {})
+    return table.rename(columns={name: f"{name} ({unit})" for name, unit in units.items() if unit})
 
 
 def description(table: pd.DataFrame) -> list[str]:

@@ -5,7 +5,7 @@ import numpy as np
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import InputError
 from ecostab.webs.food_web import FoodWeb
-from ecostab.webs.species import INVERTEBRATE, PRODUCER, TYPES, some_of
+from ecostab.webs.species import DETRITUS, INVERTEBRATE, PRODUCER, TYPES, some_of
 
 FROM_THE_WEB = "web"  # the value of a parameter that is to come from the table of species
 
@@ -36,16 +36,32 @@ class Traits:
             self.table["metabolic_type"].isin(TYPES[2:]).any()
         )
 
+    def is_detritus(self) -> Mask:
+        """cheddar leaves both the type and the mass of detritus blank."""
+        kinds, is_basal = (
+            np.full(self.web.n_species, self.table.get("metabolic_type", ""), object),
+            self.web.producers,
+        )
+        is_massless = np.isnan(self.given("body_mass"))
+        is_blank = is_basal & (kinds == "") & is_massless
+        if is_blank.any() and PRODUCER in kinds and not is_massless.all():
+            self._note(f"Taken for detritus, with neither type nor mass: {self.named(is_blank)}.")
+            kinds[is_blank] = DETRITUS
+        return is_basal & (kinds == DETRITUS)
+
+    def _note(self, note: str) -> None:
+        self.notes += [note] * (note not in self.notes)
+
     def types(self) -> np.ndarray:
         """A basal species of unknown type is a producer, and any other an invertebrate."""
         known = self.table.get("metabolic_type", "")
         kinds, is_basal = np.full(self.web.n_species, known, object), self.web.producers
+        kinds[self.is_detritus()] = DETRITUS
         for chosen, usual in ((is_basal, PRODUCER), (~is_basal, INVERTEBRATE)):
             fitting = TYPES if usual == PRODUCER else TYPES[2:]
             if (is_unknown := chosen & ~np.isin(kinds, fitting)).any():
                 kinds[is_unknown] = usual
-                note = f"Taken for {usual}s, for lack of a type: {self.named(is_unknown)}."
-                self.notes += [note] * (note not in self.notes)
+                self._note(f"Taken for {usual}s, for lack of a type: {self.named(is_unknown)}.")
         return kinds
 
     def filled(self, column: str, applies: Mask) -> Floats:

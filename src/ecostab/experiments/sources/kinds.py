@@ -42,14 +42,14 @@ class WebSource(Settings):
         return None
 
     @property
-    def species(self) -> FoodWeb | None:
+    def known_web(self) -> FoodWeb | None:
         """A web with the species that every run will have, if they are known beforehand."""
         return FoodWeb(np.zeros((self.fixed_size,) * 2, bool)) if self.fixed_size else None
 
     @property
     def has_abundances(self) -> bool:
         """Whether its species are known to have masses, and biomasses or abundances."""
-        web = None if self.is_drawn else self.species
+        web = None if self.is_drawn else self.known_web
         return bool(web and web.has_species_table and {"body_mass", "biomass"} <= set(web.species))
 
     @property

@@ -14,7 +14,8 @@ from ecostab.experiments.sources.kinds import Observed, Retrieved, WebSource
 from ecostab.io.store.webs import web_record
 from ecostab.io.users.measured import read_field_table
 from ecostab.io.users.webs.reading import ReadingOptions, Text
-from ecostab.io.users.webs.web_files import Reading, reading_of
+from ecostab.io.users.webs.web_files import Reading, reading_of, table_place
+from ecostab.io.users.writers import beside
 from ecostab.models.fluxes.energy import Fluxes
 from ecostab.webs.field_table import FieldTable
 from ecostab.webs.flux_web import FluxWeb
@@ -44,7 +45,8 @@ class InFiles(ReadingOptions, WebSource):
     @property
     def reading(self) -> Reading:
         options = ReadingOptions(**{key: getattr(self, key) for key in ReadingOptions.model_fields})
-        return _reading(self.path[0], options, _state_of(Path(self.path[0])))
+        places = filter(None, [path := Path(self.path[0]), table_place(path, options)[0]])
+        return _reading(self.path[0], options, tuple(map(_state_of, places)))
 
     def each(self) -> list[Self]:
         singles = [self.model_copy(update={"path": [path]}) for path in self.path]
@@ -62,7 +64,7 @@ class OwnFile(Observed, InFiles):
         return None if self.lumped or self.niche_counterpart else self.reading.web.n_species
 
     @property
-    def species(self) -> FoodWeb | None:
+    def known_web(self) -> FoodWeb | None:
         return self.reading.web if self.fixed_size else None
 
 
@@ -78,7 +80,7 @@ class OwnFluxes(Fluxes, InFiles):
         return singles
 
     @property
-    def species(self) -> FoodWeb:
+    def known_web(self) -> FoodWeb:
         return self.reading.web
 
     @property
@@ -86,7 +88,10 @@ class OwnFluxes(Fluxes, InFiles):
         return FluxWeb
 
     def original(self, retrieved: Retrieved) -> FoodWeb:
-        return self.of(self.reading.web)
+        try:
+            return self.of(self.reading.web)
+        except InputError as error:
+            raise error if error.key != "web" else InputError(error.problem, "path") from None
 
 
 class OwnTable(WebSource):
@@ -145,7 +150,7 @@ class Given(WebSource):
         return len(self.adjacency)
 
     @property
-    def species(self) -> FoodWeb:
+    def known_web(self) -> FoodWeb:
         return self.original({})
 
     def original(self, retrieved: Retrieved) -> FoodWeb:
@@ -160,6 +165,7 @@ def _paths(given: Any) -> Any:
     for pattern in (Path(each).expanduser() for each in patterns):
         below_root = str(pattern).removeprefix(pattern.anchor)
         found = [] if pattern.exists() else sorted(Path(pattern.anchor).glob(below_root))
+        found = [path for path in found if path not in map(beside, found)]  # which go with a web
         paths += map(str, found or [pattern])
     return paths
 

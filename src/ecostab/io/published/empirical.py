@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ecostab.io.users.r_data import read_r_data
+from ecostab.io.users.species_tables import with_units
 from ecostab.io.users.webs.web_files import ReadingOptions, reading_of
 from ecostab.webs.food_web import FoodWeb, adjacency_of
 
@@ -66,7 +67,8 @@ def _ythan(path: Path) -> dict[str, FoodWeb]:
     community = read_r_data(path)["YthanEstuary"]
     position = {name: i for i, name in enumerate(community["nodes"]["node"])}
     ends = (community["trophic.links"][end].map(position) for end in ("resource", "consumer"))
-    return {"ythan_estuary": FoodWeb(adjacency_of(len(position), *ends), position)}
+    species = with_units(community["nodes"].reset_index(drop=True), community["properties"])
+    return {"ythan_estuary": FoodWeb(adjacency_of(len(position), *ends), position, species=species)}
 
 
 def _polar(path: Path) -> dict[str, FoodWeb]:

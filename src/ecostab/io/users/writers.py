@@ -19,7 +19,8 @@ def write_web(web: FoodWeb, path: PathLike, layout: str = "matrix") -> None:
     """In the format of the suffix: .csv, .graphml, or .net or .paj for Pajek.
 
     Links run from resource to consumer. The `layout` of a CSV file is "matrix", which keeps the
-    species' order, or "edges".
+    species' order, or "edges". A table of species goes to ``<path>.species.csv``, where
+    `read_web` finds it.
     """
     writers = {".csv": _edges if layout == "edges" else _matrix, ".graphml": _graphml}
     writers |= dict.fromkeys([".net", ".paj"], _pajek)
@@ -32,6 +33,24 @@ def write_web(web: FoodWeb, path: PathLike, layout: str = "matrix") -> None:
         raise InputError(f"has no known suffix. Use one of: {', '.join(writers)}.", str(path))
     with whole_file(path) as scratch:
         write(web, scratch)
+        if web.has_species_table:
+            with whole_file(beside(Path(path))) as for_species:
+                _species(web, for_species)
+        else:  # or that of an earlier web would be read with this one
+            beside(Path(path)).unlink(missing_ok=True)
+
+
+def beside(path: Path) -> Path:
+    """Where the table of species of a web that was written here lies."""
+    return path.with_name(f"{path.name}.species.csv")
+
+
+def _species(web: FoodWeb, path: Path) -> None:
+    from ecostab.webs.species import with_units_in_headers
+
+    table = with_units_in_headers(web.species).reset_index()
+    cells = [list(table), *table.astype(object).where(table.notna(), "").to_numpy().tolist()]
+    _rows([[guarded(str(cell)) for cell in row] for row in cells], path)
 
 
 def _number(weight: float) -> str:

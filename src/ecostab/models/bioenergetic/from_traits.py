@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecostab.base.arrays import Floats
-from ecostab.webs.species import DETRITUS, ECTOTHERM, ENDOTHERM
+from ecostab.webs.species import ECTOTHERM, ENDOTHERM
 from ecostab.webs.traits import Traits
 
 # Brose, Williams & Martinez (2006): for invertebrates, and for ectotherm vertebrates.
@@ -13,8 +13,7 @@ ASSIMILATION = 8.0, 4.0  # y
 
 def relative_masses(traits: Traits) -> Floats:
     """To the smallest producer's, which sets the unit of time. Detritus is given that mass."""
-    table, is_basal = traits.table, traits.web.producers
-    is_pool = is_basal & np.asarray(table.get("metabolic_type", "") == DETRITUS)
+    is_basal, is_pool = traits.web.producers, traits.is_detritus()
     is_known = traits.needed("body_mass") > 0
     if not (is_known & is_basal & ~is_pool).any():
         is_pool = is_basal

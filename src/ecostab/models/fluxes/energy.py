@@ -102,7 +102,7 @@ class Fluxes(Settings):
         flux = balanced_fluxes(
             diet, (diet * efficiency).sum(axis=0), loss * biomass, feeds, web.names
         )
-        kinds = traits.table.get("metabolic_type", np.full(web.n_species, ""))
+        is_detritus = traits.is_detritus()
         sources = (_SOURCES[rule].format(self.temperature) for rule in (by_loss, by_efficiency))
         rules = "Losses are from {}. Efficiencies are from {}.".format(*sources)
         return FluxWeb(
@@ -111,7 +111,7 @@ class Fluxes(Settings):
             gain=flux * efficiency,
             biomass=biomass,
             loss=loss,
-            is_detritus=np.asarray(kinds == DETRITUS) & ~feeds,
+            is_detritus=is_detritus,
             self_limitation=self.self_limitation,
             pace=86400 / self.energy_content if self.energy_content else 1.0,
             notes=[rules, *traits.notes],

@@ -55,6 +55,16 @@ def has_sheets(path: Path, names: set[str]) -> bool:
     return False
 
 
+def filled_sheets(path: Path) -> list[str]:
+    """The names of those that hold anything. Any fault in the file is left for its reader."""
+    with suppress(Exception), warnings.catch_warnings(action="ignore"):
+        if is_workbook(raw := read_bytes(path)):
+            kind = "xls" if raw.startswith(_OLD_EXCEL) else _zipped_kind(raw, str(path))
+            book = _READERS[kind](raw, str(path))
+            return [each.name.strip() for each in book if next(_filled_rows(each, str(path)), None)]
+    return []
+
+
 def _zipped_kind(raw: bytes, path: str) -> str:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         size, parts = sum(member.file_size for member in archive.infolist()), archive.namelist()

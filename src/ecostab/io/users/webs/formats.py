@@ -8,11 +8,12 @@ import numpy as np
 
 from ecostab.base.errors import InputError, suggest
 from ecostab.io.users.r_data import Community
+from ecostab.io.users.species_tables import species_frame, with_units
 from ecostab.io.users.tables.frames import Frame, find_frame, is_matrix
 from ecostab.io.users.tables.sources import cells_of, dense, named_table, object_cells, table_file
 from ecostab.io.users.tables.spreadsheet import has_sheets, is_workbook
 from ecostab.io.users.tables.stored import stored_object
-from ecostab.io.users.tables.table import Table
+from ecostab.io.users.tables.table import Table, column_key
 from ecostab.io.users.text import check_species, decode, read_bytes
 from ecostab.io.users.webs.graph_files import NAME_KEYS, graph_links, read_markup, read_pajek
 from ecostab.io.users.webs.link_matrices import read_link_matrix
@@ -23,6 +24,7 @@ from ecostab.io.users.webs.reading import Links, ReadingOptions, matrix_of
 from ecostab.io.users.webs.scor import is_scor, read_scor
 from ecostab.webs.food_web import FoodWeb
 
+_WEIGHT_KEYS = re.compile(r"biomass.flow|diet.fraction|flow|flux|weight")
 _GRAPHS = [
     (r"(?im)^[ \t]*\*vertices\s+\d", read_pajek),
     (r"\A\s*<([?!g]|html)", read_markup),
@@ -62,12 +64,12 @@ def links_of_object(
         _check_no_where(options, "a FoodWeb", path)
         return Links(
             source.names, source.weights, ("resource-first", "its class"), "a FoodWeb: its rows"
-        )
+        )._replace(species=source.species if source.has_species_table else None)
     if isinstance(source, Community):
         if source.links is None:
             raise InputError("is a community with no trophic links. Give one that has.", path)
         nodes, links = (object_cells(f.reset_index(drop=True), path) for f in source[:2])
-        return _from_nodes_and_links(nodes, links, "node", options, notes)
+        return _from_nodes_and_links(nodes, links, "node", options, notes, source.properties)
     if hasattr(source, "is_directed"):
         return graph_links(source, path, notes, options.where, name_keys)
     if hasattr(source, "columns"):
@@ -116,18 +118,37 @@ def _from_table(table: Table, options: ReadingOptions, notes: list[str]) -> Link
 def _from_folder(folder: Path, options: ReadingOptions, notes: list[str]) -> Links:
     """A cheddar community, or a field table: one table of nodes, and one of links."""
     is_cheddar = folder.is_dir() and table_file(folder, "nodes")
+    if (
+        folder.is_dir()
+        and not is_cheddar
+        and not table_file(folder, "groups")
+        and table_file(folder, "species")
+    ):
+        return _from_table(named_table(folder, "links", options.encoding), options, notes)
     if folder.is_dir() and not (is_cheddar or table_file(folder, "groups")):
-        problem = "is a folder with neither nodes.csv nor groups.csv."
+        problem = "is a folder with neither nodes.csv nor groups.csv, nor species.csv."
         raise InputError(f"{problem} Give a file, or a cheddar community.", str(folder))
     node, links = ("node", "trophic.links") if is_cheddar else ("group", "links")
     tables = [named_table(folder, name, options.encoding) for name in (f"{node}s", links)]
-    return _from_nodes_and_links(tables[0], tables[1], node, options, notes)
+    properties = None
+    if is_cheddar:
+        has_them = table_file(folder, "properties")
+        rows = named_table(folder, "properties", options.encoding).rows if has_them else []
+        properties = dict(zip(*(row.cells for row in rows[:2]), strict=False)) if rows[1:] else {}
+    return _from_nodes_and_links(tables[0], tables[1], node, options, notes, properties)
 
 
 def _from_nodes_and_links(
-    nodes: Table, table: Table, node: str, options: ReadingOptions, notes: list[str]
+    nodes: Table,
+    table: Table,
+    node: str,
+    options: ReadingOptions,
+    notes: list[str],
+    properties: dict[str, Any] | None,
 ) -> Links:
-    records = nodes.records([node], [])
+    """Only cheddar's have `properties`, and only their other columns are traits and weights."""
+    # A copy's notes, where the other columns are not left out after all.
+    records = (nodes if properties is None else nodes._replace(notes=[])).records([node], [])
     check_species(len(records), nodes.path)
     names = [cells[node] for _, cells in records]
     place: dict[str, int] = {}
@@ -135,14 +156,28 @@ def _from_nodes_and_links(
         if place.setdefault(cells[node].casefold(), i) != i:
             raise nodes.error(row, f"the name {cells[node]!r} is used twice. Change one.")
 
+    header = map(column_key, table.rows[table.header_place(["resource", "consumer"])].cells)
+    weighed = [key for key in header if properties is not None and _WEIGHT_KEYS.fullmatch(key)][:1]
+    found = link_records(table._replace(notes=[]), [], options.where)
+    if weighed and not all((table.parse(cells[weighed[0]]) or 0) > 0 for _, cells in found):
+        notes.append(f"Some links have no {weighed.pop()} above 0, so no weights were taken.")
+    notes += [f"The column {key!r} was taken for the links' weights." for key in weighed]
     links = []
-    for row, cells in link_records(table, [], options.where):
+    for row, cells in link_records(table, weighed, options.where):
         for end in (cells["resource"], cells["consumer"]):
             if end.casefold() not in place:
                 raise table.error(row, f"{end!r} is not among the {node}s. {suggest(end, names)}")
-        links.append((place[cells["resource"].casefold()], place[cells["consumer"].casefold()], 1))
+        weight = table.number(row, cells[weighed[0]], "the weight") if weighed else 1
+        links.append(
+            (place[cells["resource"].casefold()], place[cells["consumer"].casefold()], weight)
+        )
     notes += [f"Among the {node}s: {note}" for note in nodes.notes]
+    species = None
+    try:
+        species = None if properties is None else with_units(species_frame(nodes), properties)
+    except InputError as error:
+        notes.append(f"What the file says of its species was left out. {error}")
     notes += [f"Among the links: {note}" for note in table.notes]
     matrix = matrix_of(len(names), links, table.path, notes)
     shape = f"{node}s and links: the column 'resource'"
-    return Links(names, matrix, ("resource-first", "its headers"), shape)
+    return Links(names, matrix, ("resource-first", "its headers"), shape, species=species)

@@ -4,6 +4,8 @@ import io
 import re
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from ecostab.base.errors import InputError
 from ecostab.io.users.tables.sources import texts
 from ecostab.io.users.tables.table import Row, Table
@@ -11,6 +13,7 @@ from ecostab.io.users.text import check_species, tidy
 from ecostab.io.users.webs.lists.link_rows import Listing, Where, feeding_rows, picked_rows
 from ecostab.io.users.webs.pajek import parse_pajek, weight_of
 from ecostab.io.users.webs.reading import Links, distinct, matrix_of
+from ecostab.webs.species import is_number_trait
 
 if TYPE_CHECKING:
     import networkx
@@ -89,7 +92,10 @@ def graph_links(
     names = [tidy(str(about.get(key) or node)) for node, about in graph.nodes.items()]
     place = {node: i for i, node in enumerate(graph)}
     edges = [(place[start], place[end], about) for start, end, about in graph.edges(data=True)]
-    return _links(distinct(names, graph, notes), edges, path, notes, where)
+    links = _links(names := distinct(names, graph, notes), edges, path, notes, where)
+    table = pd.DataFrame(list(graph.nodes.values()), names).drop(columns=key or [])
+    has_traits = any(map(is_number_trait, table)) or "metabolic_type" in table
+    return links._replace(species=table.loc[links.names] if has_traits else None)
 
 
 def _links(names: list[str], edges: list[Edge], path: str, notes: list[str], where: Where) -> Links:

@@ -66,6 +66,8 @@ class ReadingOptions(Settings):
     """The rows of a list to keep, as in `{foodweb.name: Ythan}`; a list gives several values."""
     minus_one: Literal["link", "none"] | None = None
     """What -1 means in a matrix, as in some of GlobalWeb's."""
+    species: Text | None = None
+    """The table of species: a file, or a sheet of the same workbook."""
 
 
 class Links(NamedTuple):
@@ -75,6 +77,8 @@ class Links(NamedTuple):
     shape: str  # the kind of file, and what comes first in it, such as "a matrix: its rows"
     is_direction_fixed: bool = False  # each link gave its own, so that no `orientation` can
     left_out: tuple[str, ...] = ()  # labels that were found to be no species
+    species: Any = None  # a DataFrame, if the file has one too
+    weights_are: str = ""  # the header of their column
 
 
 def matrix_of(

@@ -4,12 +4,14 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ecostab.base.arrays import Floats, Mask
 from ecostab.base.errors import InputError
 from ecostab.io.users.text import check_species, listed, tidy
 from ecostab.io.users.webs.pajek import weight_of
-from ecostab.io.users.webs.reading import Links, distinct
+from ecostab.io.users.webs.reading import Links, Orientation, distinct
+from ecostab.webs.species import DETRITUS, INTO
 
 _BLOCKS = ("biomasses", "imports", "exports", "respiration", "flows")
 _END = re.compile(r"(?m)^[ \t]*-1(?![\d.,])")
@@ -90,4 +92,10 @@ def read_scor(text: str, path: str, notes: list[str]) -> Links:
             f"Left out {n_returns} flows into what is not alive, and so eats nothing: {dead}."
         )
     feeding = found.flows * found.is_living
-    return Links(found.names, feeding, ("resource-first", "the format"), "SCOR: the donor")
+    columns = {key: getattr(found, key) for key in ("biomass", "imports", "exports", "respiration")}
+    columns["metabolic_type"] = np.where(found.is_living, "", DETRITUS)
+    columns |= {INTO + found.names[i]: found.flows[:, i] for i in np.flatnonzero(~found.is_living)}
+    told: tuple[Orientation, str] = "resource-first", "the format"
+    return Links(
+        found.names, feeding, told, "SCOR: the donor", species=pd.DataFrame(columns, found.names)
+    )

@@ -10,11 +10,15 @@ import numpy as np
 
 from ecostab.base.arrays import Mask
 from ecostab.base.errors import InputError, suggest
+from ecostab.io.users.species_tables import joined, species_frame
 from ecostab.io.users.tables.margins import OUTSIDE, is_total
+from ecostab.io.users.tables.sources import read_cells, table_file
+from ecostab.io.users.tables.spreadsheet import filled_sheets, has_sheets
 from ecostab.io.users.tables.table import MISSING
 from ecostab.io.users.text import listed, log_notes
 from ecostab.io.users.webs.formats import links_of_object, links_of_path
 from ecostab.io.users.webs.reading import Links, ReadingOptions
+from ecostab.io.users.writers import beside
 from ecostab.webs.food_web import FoodWeb, isolated
 
 
@@ -23,6 +27,7 @@ class Reading(NamedTuple):
     notes: list[str]  # the first says which way the links were taken to run
     orientation: str
     is_direction_assumed: bool
+    weights_are: str = ""
 
     @property
     def basal(self) -> list[str]:
@@ -53,6 +58,7 @@ def read_web(
     encoding: str | None = None,
     where: str | Iterable[str] | Mapping[str, Any] | None = None,
     minus_one: str | None = None,
+    species: Any = None,
 ) -> FoodWeb:
     """The web of a file, a cheddar folder, a networkx graph, a DataFrame or an array.
 
@@ -60,6 +66,8 @@ def read_web(
     column of a list, are. Without it the headers decide, or else resources come first. The other
     options settle what a file leaves in doubt, and an `InputError` names the one that is needed.
     `where` picks the rows of a long list, as in ``{"foodweb.name": "Ythan"}``.
+    `species` is a file, a sheet or a DataFrame with a row for each species. A sheet of that name,
+    a folder's species.csv, and the masses in cheddar's, GATEWAy's and SCOR files need no mention.
     Whatever was assumed or passed over goes to the logger ``ecostab``, and so to standard error.
 
     >>> import pandas as pd
@@ -78,16 +86,21 @@ def read_web(
         encoding=encoding,
         where=where,
         minus_one=minus_one,
+        species=os.fspath(species) if isinstance(species, str | os.PathLike) else None,
     )
-    reading = reading_of(path, options)
+    reading = reading_of(path, options, None if options.species else species)
     log_notes(reading.doubts)
     return reading.web
 
 
-def reading_of(source: Any, options: ReadingOptions) -> Reading:
+def reading_of(source: Any, options: ReadingOptions, species: Any = None) -> Reading:
     notes: list[str] = []
     is_path = isinstance(source, str | os.PathLike)
     path = str(source) if is_path else "web"
+    where, sheet, others = table_place(Path(source) if is_path else None, options)
+    is_unasked = bool(sheet and options.sheet and not options.species)
+    if len(others) == 1 and options.sheet is None:
+        options = options.model_copy(update={"sheet": others[0]})
     links = (
         links_of_path(Path(source), options, notes)
         if is_path
@@ -102,8 +115,45 @@ def reading_of(source: Any, options: ReadingOptions) -> Reading:
     web = FoodWeb(links.matrix if way == "resource-first" else links.matrix.T, links.names)
     gone = {name.casefold() for name in links.left_out} - {name.casefold() for name in web.names}
     web = _without(web, tuple(name for name in options.drop if name.casefold() not in gone))
-    reading = Reading(web, notes, way, not (options.orientation or links.told))
+    gone |= {name.casefold() for name in options.drop}
+    is_unasked = species is None and (is_unasked or not where)
+    place = f"{where}{f', sheet {sheet}' * bool(sheet)}" if where and species is None else "species"
+    try:
+        if species is None:
+            species = (
+                species_frame(read_cells(where, sheet, options.encoding))
+                if where
+                else links.species
+            )
+        web = web if species is None else joined(web, species, gone, notes)
+    except InputError as error:
+        if not is_unasked:
+            key = error.key if error.key.startswith(str(where)) else f"{place}, {error.key}"
+            raise InputError(error.problem, key.removesuffix(", ")) from None
+        notes.append(f"What the file says of its species was left out. {error}")
+    reading = Reading(web, notes, way, not (options.orientation or links.told), links.weights_are)
     return reading._replace(notes=[_direction(reading, links, options), *notes, *_signs(reading)])
+
+
+def table_place(
+    path: Path | None, options: ReadingOptions
+) -> tuple[Path | None, str | None, list[str]]:
+    """Where a web's table of species is, if apart from its links: file, sheet, and other sheets."""
+    name = (options.species or "species").casefold()
+    is_book = (
+        path
+        and (options.species or has_sheets(path, {name}))
+        and (options.sheet or "").casefold() != name
+    )
+    sheets = filled_sheets(path) if path and is_book else []
+    others = [each for each in sheets if each.casefold() != name]
+    if 0 < len(others) < len(sheets):
+        return path, name, others
+    if options.species:
+        return Path(options.species).expanduser(), None, []
+    if path and path.is_dir() and not (table_file(path, "nodes") or table_file(path, "groups")):
+        return table_file(path, "species"), None, []
+    return (beside(path) if path and path.is_file() and beside(path).is_file() else None), None, []
 
 
 def _signs(reading: Reading) -> Iterable[str]:

@@ -12,6 +12,7 @@ from ecostab.io.users.webs.lists.ends import find_listing
 from ecostab.io.users.webs.lists.interactions import FLAGS
 from ecostab.io.users.webs.lists.link_rows import Listing, feeding_rows, meaning_of, picked_rows
 from ecostab.io.users.webs.lists.names import Pair, named_pairs
+from ecostab.io.users.webs.lists.traits import by_life_stage, end_columns, species_of
 from ecostab.io.users.webs.reading import Links, ReadingOptions, matrix_of
 
 _COUNT = re.compile(r"(?i)n|freq(uency)?|counts?|visits|[vx]?\d|x|w")
@@ -33,14 +34,21 @@ def read_edges(table: Table, options: ReadingOptions) -> Links:
     unused = [i for i in unused if i != weights]
     if not options.columns:
         _check_unused(listing, unused)
-    table.leave_out(map(listing.name, unused))
+    of_ends = end_columns(listing, unused)
+    table.leave_out(listing.name(i) for i in unused if i not in of_ends)
 
     way = options.orientation or (told and told[0])
-    pairs = named_pairs(listing, way == "consumer-first")
+    pairs = by_life_stage(listing, named_pairs(listing, way == "consumer-first"), of_ends)
     first = f"column {listing.name(listing.ends[0])!r}" if listing.names else "first column"
     shape = f"an edge list: its {first}"
     links = _links(table, pairs, weights, feeding.absent)
-    return links._replace(told=told, shape=shape, is_direction_fixed=feeding.is_turned)
+    return links._replace(
+        told=told,
+        shape=shape,
+        is_direction_fixed=feeding.is_turned,
+        species=species_of(listing, pairs, of_ends, links.names or []),
+        weights_are="" if weights is None else listing.name(weights),
+    )
 
 
 def _check_shape(listing: Listing) -> None:

@@ -1,0 +1,80 @@
+"""The experiments that `ecostab analyse` makes of a web, from whatever is known of its species."""
+
+from typing import Any
+
+import numpy as np
+
+from ecostab.base.errors import InputError
+from ecostab.models.bioenergetic.from_traits import relative_masses
+from ecostab.models.fluxes.energy import Fluxes
+from ecostab.topology.description import LIKE_A_REAL_WEB
+from ecostab.topology.levels import prey_averaged
+from ecostab.webs.food_web import FoodWeb
+from ecostab.webs.traits import FROM_THE_WEB, Traits
+
+_CUSTOMARY = (
+    "The dynamics are the bioenergetic model's, with customary parameters and random starts. "
+    "They show what this structure allows, and are no forecast for the real community."
+)
+
+
+def experiments_of(
+    web: FoodWeb, source: dict[str, Any], notes: list[str], replicates: int, fluxes: dict[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """`source` is the keys of `webs` that give the web, and `fluxes` those of its fluxes."""
+    model: dict[str, Any] = {"name": "bioenergetic", "q": 0.2}
+    niche = {
+        "webs.niche_counterpart": True,
+        "webs.clean_up": LIKE_A_REAL_WEB.model_dump(exclude_defaults=True),
+    }
+    traits, notes = Traits(web), [*notes, _CUSTOMARY]
+    if np.isfinite(traits.given("body_mass")).any():
+        ratio = _mass_ratio(web, relative_masses(traits))
+        model["body_mass"] = FROM_THE_WEB
+        niche |= {"model.body_mass": None, "model.mass_ratio": ratio}
+        used = "body masses and metabolic types" if traits.has_types else "body masses"
+        notes.append(
+            f"Your species' {used} set their rates, and time is that of the smallest producer. The "
+            f"niche webs are of invertebrates that grow {ratio:g} times as heavy with each level, "
+            "as yours do on the whole."
+        )
+    else:
+        notes.append("No body masses were given, so all species have the same pace of life.")
+
+    experiments = {}
+    if np.isfinite(traits.given("biomass")).any():
+        try:
+            Fluxes(**fluxes).of(web)
+            experiments["fluxes"] = {
+                "webs": {"source": "fluxes", **source, **fluxes},
+                "topology": {"descriptors": ["weighted"], "niche_webs": 0},
+                "stability": {"indicators": ["default", "diagonal_strength"]},
+            }
+        except InputError as error:
+            notes.append(f"Energy fluxes could not be worked out. {error}")
+    groups = [
+        "default",
+        "patterns",
+        *["weighted"] * web.is_weighted,
+        *["flows"] * ("imports" in traits.table),
+    ]
+    analysis = {
+        "description": "\n".join(notes),
+        "webs": source,
+        "model": model,
+        "topology": {"descriptors": groups, "niche_webs": 0},
+        "sweep": {"origin": {"your web": {}, "niche webs": niche}},
+        "replicates": replicates,
+        "chunk_size": max(2, 2 * (1500 // web.n_species)),
+    }
+    about = {"description": analysis["description"]}
+    return {"analysis": analysis} | {name: about | each for name, each in experiments.items()}
+
+
+def _mass_ratio(web: FoodWeb, mass: np.ndarray) -> float:
+    """From the slope of log mass on trophic level, to two digits."""
+    levels = prey_averaged(web)
+    has_level = np.isfinite(levels)
+    if len(np.unique(levels[has_level])) < 2:
+        return 1.0
+    return float(f"{np.exp(np.polyfit(levels[has_level], np.log(mass[has_level]), 1)[0]):.2g}")
