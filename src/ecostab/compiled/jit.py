@@ -66,7 +66,7 @@ def _cache_folder(*owners: Any) -> Path | None:
     """
     try:
         files = [Path(inspect.getfile(owner)) for owner in owners]
-        name = f"{owners[-1].__module__}-{quick_fingerprint(*files)}"
+        name = f"{owners[-1].__module__}-{quick_fingerprint(*files)}-{numba.__version__}"
         folder = cache_root() / (f"{name}-plain" if IS_PLAIN else name)
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

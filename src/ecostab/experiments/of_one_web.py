@@ -41,6 +41,10 @@ def experiments_of(
     else:
         notes.append("No body masses were given, so all species have the same pace of life.")
 
+    if web.is_weighted:
+        use = "are preferences in the fluxes" if "preference" in fluxes else "are taken for flows"
+        notes.append(f"The links' weights {use}, and play no part in the dynamics.")
+
     experiments = {}
     if np.isfinite(traits.given("biomass")).any():
         try:
@@ -55,7 +59,7 @@ def experiments_of(
     groups = [
         "default",
         "patterns",
-        *["weighted"] * web.is_weighted,
+        *["weighted"] * (web.is_weighted and "preference" not in fluxes),
         *["flows"] * ("imports" in traits.table),
     ]
     analysis = {

@@ -69,7 +69,7 @@ def abundance_figure(web: FoodWeb) -> Plate:
     shared_legend(figure, ax)
     return Plate(
         figure,
-        f"Abundance against body mass, for the {len(known)} of {web.n_species} species that have "
+        f"Abundance against body mass, for the {len(known)} species that have "
         f"both. The line, with its 95% band, has a slope of {line.slope:.2f} ± {margin:.2f}. At −1 "
         "all sizes would have equal biomass, and at −0.75 use equal energy.",
     )
@@ -100,7 +100,7 @@ def projections_figure(web: FoodWeb) -> Plate:
     return Plate(
         figure,
         "The web's projections: (a) consumers that share prey, and so compete; (b) prey that "
-        "share predators. Species are numbered as in the drawing of the web. These are counts, "
+        "share predators. Species are numbered as in the table of species. These are counts, "
         "with no sampling error.",
     )
 

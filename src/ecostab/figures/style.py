@@ -192,8 +192,9 @@ def is_flat(values: pd.Series) -> bool:
 
 
 def short(name: object, most: int = 28) -> str:
+    """Names that begin alike often differ at their end, so it is the middle that goes."""
     text = f"{name:g}" if isinstance(name, float) else str(name)
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+    return text if len(text) <= most else f"{text[: most - 10]}…{text[-9:]}"
 
 
 def absent(reason: str) -> Plate:

@@ -36,7 +36,8 @@ _STRUCTURE = {
 _DYNAMICS = {
     "persistence": "Persistence (share of species)",
     "settled_share": "Runs that end at an equilibrium (share)",
-    "log10_equilibrium_rate": "Return rate there (per unit time)",
+    "log10_equilibrium_rate": "Return rate at an equilibrium (per unit time)",
+    "log10_cycle_rate": "Return rate to a cycle (per unit time)",
     "log10_limit_max_amplification": "Greatest amplification of a push (times)",
 }
 _ENDS = {
@@ -220,13 +221,20 @@ def _stability(run: Stored) -> str:
     else:
         text = f"The {n} runs end {some_of(ends)}."
     if np.isfinite(rate := 10 ** run.mean("log10_equilibrium_rate")):
-        wait = float(f"{1 / rate:.2g}")
-        text += f" At rest, a small push shrinks by 63% in about {wait:,g} units of time"
+        text += f" At rest, a small push shrinks by 63% in about {_rounded(1 / rate)} units of time"
         growth = 10 ** run.mean("log10_limit_max_amplification")
         text += f", and may first grow {growth:.1f} times." if growth > 1.05 else "."
+    if np.isfinite(rate := 10 ** run.mean("log10_cycle_rate")):
+        text += f" A push off a cycle shrinks by 63% in about {_rounded(1 / rate)} units of time"
+        period = run.mean("limit_period")
+        text += f", and a cycle takes about {_rounded(period)}." if period > 0 else "."
     if run.mean("n_neutral") > 0:
         text += " Some pushes never return, as between species with one diet."
     return text
+
+
+def _rounded(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,.10g}"
 
 
 def _energy(stored: Stored) -> str:
@@ -241,9 +249,9 @@ def _energy(stored: Stored) -> str:
     i, j = np.unravel_index(web.flux.argmax(), web.flux.shape)
     at = f" at {stored.place}" if stored.place else ""
     text = (
-        f"To cover their losses{at}, its consumers eat {total:.3g} ({web.units}): "
-        f"{some_of(shares)}. The largest flux, {web.flux[i, j] / total:.0%} of all, is from "
-        f"{web.names[i]} to {web.names[j]}."
+        f"To cover their losses{at}, its consumers eat {total:.3g} {web.units}: "
+        f"{some_of(shares)}. The largest flux, {web.flux[i, j] / total:.0%} of all, is "
+        f"{web.names[j]} eating {'its own kind' if i == j else web.names[i]}."
     )
     cases = [
         case for case in ("stable", "neutral", "unstable") if stored.mean(f"{case}_share") == 1

@@ -9,6 +9,7 @@ from ecostab.report.picture import picture
 from ecostab.webs.flux_web import FluxWeb
 
 _COLUMNS = {
+    "species": "No.",
     "name": "Species",
     "trophic_level": "Level",
     "n_prey": "Prey",

@@ -185,7 +185,7 @@ def _checked(traits: Traits, key: str, given: Any, applies: Mask, most: float = 
 
 
 def _units(rule: str, biomass: str) -> str:
-    return biomass.replace("g", "W", 1) if rule in ("brown", "ehnes") else "those of loss × biomass"
+    return biomass.replace("g", "W", 1) if rule in ("brown", "ehnes") else "units of loss × biomass"
 
 
 def fluxes(
