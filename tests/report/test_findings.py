@@ -53,7 +53,8 @@ def test_a_long_chain_is_unusual(tmp_path):
 
 def test_shares_keep_within_0_and_1_and_one_run_is_one_run(tmp_path):
     run_experiment(tmp_path / "two", SMALL | {"sweep": {"model.q": [0, 1]}, "replicates": 2})
-    shares = tables(tmp_path / "two")[1].query("measure.str.endswith(('persistence', 'fraction'))")
+    measures = tables(tmp_path / "two")[1]
+    shares = measures[measures["measure"].str.endswith(("persistence", "fraction"))]
     assert (shares["low"].min(), shares["high"].max()) == (0, 1)
     run_experiment(tmp_path / "one", SMALL)
     cells, measures = tables(tmp_path / "one")
