@@ -60,3 +60,12 @@ def wilson(hits: int, n: int) -> Estimate:
     centre = (n * share + z**2 / 2) / (n + z**2)
     margin = z * (n * share * (1 - share) + z**2 / 4) ** 0.5 / (n + z**2)
     return Estimate(share, min(centre - margin, share), max(centre + margin, share), n)
+
+
+def rounded(value: float, digits: int = 2) -> str:
+    """A number for a sentence, with an exponent only where it is very small or large.
+
+    >>> rounded(2843), rounded(0.01234, 3), rounded(2e-6), rounded(3.1e12)
+    ('2,800', '0.0123', '2e-06', '3.1e+12')
+    """
+    return f"{float(f'{value:.{digits}g}'):,.10g}"

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ecostab.base.estimates import rounded
 from ecostab.experiments.results.tally import share_of_case
 from ecostab.io.store import netcdf
 from ecostab.io.store.tables import read_table
@@ -221,20 +222,16 @@ def _stability(run: Stored) -> str:
     else:
         text = f"The {n} runs end {some_of(ends)}."
     if np.isfinite(rate := 10 ** run.mean("log10_equilibrium_rate")):
-        text += f" At rest, a small push shrinks by 63% in about {_rounded(1 / rate)} units of time"
+        text += f" At rest, a small push shrinks by 63% in about {rounded(1 / rate)} units of time"
         growth = 10 ** run.mean("log10_limit_max_amplification")
         text += f", and may first grow {growth:.1f} times." if growth > 1.05 else "."
     if np.isfinite(rate := 10 ** run.mean("log10_cycle_rate")):
-        text += f" A push off a cycle shrinks by 63% in about {_rounded(1 / rate)} units of time"
+        text += f" A push off a cycle shrinks by 63% in about {rounded(1 / rate)} units of time"
         period = run.mean("limit_period")
-        text += f", and a cycle takes about {_rounded(period)}." if period > 0 else "."
+        text += f", and a cycle takes about {rounded(period)}." if period > 0 else "."
     if run.mean("n_neutral") > 0:
         text += " Some pushes never return, as between species with one diet."
     return text
-
-
-def _rounded(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,.10g}"
 
 
 def _energy(stored: Stored) -> str:
@@ -249,7 +246,7 @@ def _energy(stored: Stored) -> str:
     i, j = np.unravel_index(web.flux.argmax(), web.flux.shape)
     at = f" at {stored.place}" if stored.place else ""
     text = (
-        f"To cover their losses{at}, its consumers eat {total:.3g} {web.units}: "
+        f"To cover their losses{at}, its consumers eat {rounded(total, 3)} {web.units}: "
         f"{some_of(shares)}. The largest flux, {web.flux[i, j] / total:.0%} of all, is "
         f"{web.names[j]} eating {'its own kind' if i == j else web.names[i]}."
     )

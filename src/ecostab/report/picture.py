@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ecostab.base.arrays import Floats
+from ecostab.base.estimates import rounded
 from ecostab.figures.web_layout import across
 from ecostab.topology.levels import prey_averaged
 from ecostab.webs.flux_web import FluxWeb
@@ -35,7 +36,7 @@ def picture(web: FoodWeb) -> dict[str, Any]:
         facts = [f"level {levels[i]:.2f}" if levels[i] > 0 else "no path to a producer"]
         for column in table.columns.intersection(["body_mass", "biomass"]):
             if np.isfinite(value := table[column].iloc[i]):
-                facts.append(f"{column.replace('_', ' ')} {value:.3g} {units[column]}")
+                facts.append(f"{column.replace('_', ' ')} {rounded(value, 3)} {units[column]}")
         prey, predators = (
             ", ".join(np.array(names)[side]) or "none"
             for side in (web.adjacency[:, i], web.adjacency[i])
@@ -97,4 +98,4 @@ def _caption(web: FoodWeb, biomass: Floats, units: dict[str, str]) -> str:
 
 
 def _span(values: Floats) -> str:
-    return f"from {values.min():.2g} to {values.max():.2g}"
+    return f"from {rounded(values.min())} to {rounded(values.max())}"

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ecostab.base.arrays import Indices
 from ecostab.base.errors import InputError, suggest
+from ecostab.base.estimates import rounded
 
 PRODUCER, DETRITUS, INVERTEBRATE = "producer", "detritus", "invertebrate"
 ECTOTHERM, ENDOTHERM = "ectotherm vertebrate", "endotherm vertebrate"
@@ -237,7 +238,7 @@ def description(table: pd.DataFrame) -> list[str]:
     """What the table holds, with the range of its masses, so that a wrong unit shows."""
     lines = list(table.attrs.get("notes", []))
     if "body_mass" in table and (mass := table["body_mass"].dropna()).size:
-        ends = (f"{mass[name]:.3g} g ({name})" for name in (mass.idxmin(), mass.idxmax()))
+        ends = (f"{rounded(mass[name], 3)} g ({name})" for name in (mass.idxmin(), mass.idxmax()))
         lines.append(
             f"{mass.size} of {len(table)} species have a body mass, from {' to '.join(ends)}."
         )
