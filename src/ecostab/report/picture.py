@@ -10,7 +10,7 @@ from ecostab.figures.web_layout import across
 from ecostab.topology.levels import prey_averaged
 from ecostab.webs.flux_web import FluxWeb
 from ecostab.webs.food_web import FoodWeb
-from ecostab.webs.species import DETRITUS
+from ecostab.webs.traits import Traits
 
 _WIDTH, _MARGIN = 880, 56
 _UNFED = 0.4  # the height of the row for species with no level
@@ -29,7 +29,7 @@ def picture(web: FoodWeb) -> dict[str, Any]:
     )
     biomass = table["biomass"].to_numpy(float) if "biomass" in table else np.full(len(x), np.nan)
     radius = np.clip(0.5 * pitch, 3, 14) * (0.3 + 0.7 * _ranged(biomass))
-    is_pool = np.broadcast_to(table.get("metabolic_type", "") == DETRITUS, len(x))
+    is_pool = Traits(web).is_detritus()
     units = table.attrs.get("units", {})
 
     def about(i: int) -> str:
