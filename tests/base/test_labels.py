@@ -177,6 +177,7 @@ def test_what_is_no_web_is_refused(function, wrong):
         "model": Bioenergetic(),
         "path": "web.csv",
         "abundance": [1],
+        "removed": [],
         "run": simulate(WEB, Bioenergetic(), t_end=1),
     }
     needed = inspect.signature(function).parameters.keys() & others.keys()
