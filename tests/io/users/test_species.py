@@ -36,6 +36,15 @@ def same_table(one, other):
     assert one.species.attrs["units"] == other.species.attrs["units"]
 
 
+def test_a_row_of_units_is_used_and_a_total_is_no_species(tmp_path):
+    (tmp_path / "links.csv").write_text(LINKS)
+    rows = "name,mass,biomass\n,kg,mg/m2\nrye,1,1\noat,2,1\nvole,3,1\nowl,4,1\nTotal,10,4\n"
+    (tmp_path / "species.csv").write_text(rows)
+    table = read_web(tmp_path / "links.csv", species=tmp_path / "species.csv").species
+    assert table["body_mass"].to_dict() == {"rye": 1e3, "oat": 2e3, "vole": 3e3, "owl": 4e3}
+    assert_allclose(table["biomass"], 1e-3)
+
+
 def test_it_is_matched_by_name_and_put_in_grams(field):
     table = field.species
     assert table["body_mass"].to_dict() == {"rye": 1, "vole": 20, "oat": 4, "owl": 400}

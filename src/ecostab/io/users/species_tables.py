@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ecostab.io.users.tables.margins import is_total
 from ecostab.io.users.tables.table import MISSING, Row, Table, without_notes
 from ecostab.io.users.text import listed, tidy
 from ecostab.webs.food_web import FoodWeb
@@ -29,6 +30,10 @@ def species_frame(table: Table) -> pd.DataFrame:
     is_text = [any(table.parse(row.cell(i)) is None for row in body) for i in columns]
     named = [i for i in columns if is_name(top.cells[i])]
     key = next(iter(named or [i for i in columns if is_text[i] and not is_trait(top.cells[i])]), 0)
+    if body and not body[0].cell(key) and all(table.parse(c) is None for c in body[0].cells):
+        table.notes.append(f"Line {body[0].line} was read as the columns' units.")
+        headers = [_with_unit(top.cells[i], body[0].cell(i)) for i in columns]
+        top, body = Row(top.line, headers), body[1:]
     for row in (row for row in body if not row.cell(key)):
         raise table.error(row, "has no species' name. Give one, or delete the row.")
     kept = [i for i in columns if i != key and top.cells[i]]
@@ -45,6 +50,12 @@ def species_frame(table: Table) -> pd.DataFrame:
     )
     frame.attrs["notes"] = [f"Among the species: {note}" for note in table.notes]
     return frame
+
+
+def _with_unit(header: str, unit: str) -> str:
+    is_said = unit.lower() in {*MISSING, "-"} or f"({unit})" in header
+    takes_unit = is_trait(header) and is_number_trait(header)
+    return f"{header} ({unit})" if takes_unit and not is_said else header
 
 
 def _values(table: Table, header: str, cells: list[tuple[Row, str]]) -> list[Any]:
@@ -105,6 +116,9 @@ def joined(web: FoodWeb, given: pd.DataFrame, gone: set[str], notes: list[str]) 
         [spelling.get(key, name) for key, name in zip(keys, table.index, strict=True)]
     )
     table = table[[key in spelling or key not in gone for key in keys]]
+    if totals := [name for name in table.index if name not in web.names and is_total(name)]:
+        notes.append(f"Left out of the species, as totals: {listed(totals)}.")
+        table = table.drop(totals)
     extra, weights = sorted(set(table.index) - set(web.names)), web.weights
     if extra and set(web.names) <= set(table.index):
         notes.append(
