@@ -7,10 +7,11 @@ import pytest
 
 from ecostab import niche_web, write_web
 from ecostab.figures.experiment import structure_figure
+from ecostab.figures.stability import stability_figure
 from ecostab.figures.summary import summary_figure
 from ecostab.io.store.tables import read_table
 from ecostab.report.findings import findings, key_numbers, stored_of
-from tests.support import SMALL, run_experiment
+from tests.support import ROOT, SMALL, run_experiment
 
 
 def tables(folder):
@@ -59,6 +60,21 @@ def test_shares_keep_within_0_and_1_and_one_run_is_one_run(tmp_path):
     run_experiment(tmp_path / "one", SMALL)
     cells, measures = tables(tmp_path / "one")
     assert "1 runs" not in summary_figure(cells).caption + structure_figure(cells, measures).caption
+
+
+def test_a_sweep_that_is_stable_throughout_has_no_panel_of_shares(tmp_path):
+    pond = ROOT / "config/examples/pond"
+    files = {"path": str(pond / "web.csv"), "species": str(pond / "species.csv")}
+    webs = {"source": "fluxes", "self_limitation": 0.5} | files
+    run_experiment(tmp_path, {"webs": webs, "sweep": {"webs.temperature": [5, 25]}})
+    plate = stability_figure(*tables(tmp_path))
+    assert [ax.get_ylabel().split()[0] for ax in plate.figure.axes] == [
+        "Resilience",
+        "Reactivity",
+        "Greatest",
+    ]
+    assert plate.figure.axes[0].get_xlabel() == "Temperature (°C)"
+    assert plate.caption.startswith("All runs end alike (stable). Each point is one run")
 
 
 def test_twenty_webs_side_by_side_have_names_that_do_not_overlap(tmp_path):

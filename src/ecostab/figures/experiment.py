@@ -125,7 +125,8 @@ def fluxes_figure(cells: pd.DataFrame, first: Record) -> Plate:
     }
     figure, (ax,) = panels_along(cells[along], 1, 1, 3)
     along_axis(ax, series, along, "flux")
-    ax.set(xlabel=along, ylabel=f"Flux ({first['flux_units']})")
+    ax.set_ylabel(f"Flux ({first['flux_units']})")
+    label_levels([ax], along)
     log_axis(ax, "y")
     shared_legend(figure, ax, ncols=3)
     rules = str(first["flux_rules"]).partition("\n")[0]

@@ -56,32 +56,40 @@ def stability_figure(cells: pd.DataFrame, measures: pd.DataFrame) -> Plate:
         if tables := {kind: levels.merge(t, how="left") for kind, t in tables.items() if len(t)}:
             rest[label] = tables
 
-    if len(levels) == len(shares) == 1:
-        return absent(f"all runs end alike ({next(iter(shares))}), and there is no sweep")
-    figure, axes = panels_along(levels[along], 1 + len(rest), 2)
-    along_axis(axes[0], shares, along, "value", order)
-    subject = "Attractor" if is_followed else "Equilibrium"
-    axes[0].set(ylabel=f"{subject} (share of runs)", ylim=(-0.03, 1.03))
-    for ax, (label, tables) in zip(axes[1:], rest.items(), strict=False):
-        _geometric_means(ax, tables, along, order)
+    is_mixed, first = len(shares) > 1, next(iter(shares))
+    if not is_mixed and (len(levels) == 1 or not rest):
+        return absent(f"all runs end alike ({first}), and there is nothing to compare")
+    counts = pd.Series([n for each in rest.values() for t in each.values() for n in t["n"]])
+    is_averaged = bool((counts > 1).any())
+    is_counted = is_averaged and len(levels) <= _MOST_COUNTED
+
+    n_panels = is_mixed + len(rest)
+    figure, axes = panels_along(levels[along], n_panels, 3 if n_panels == 3 else 2)
+    if is_mixed:
+        along_axis(axes[0], shares, along, "value", order)
+        subject = "Attractor" if is_followed else "Equilibrium"
+        axes[0].set(ylabel=f"{subject} (share of runs)", ylim=(-0.03, 1.03))
+        shared_legend(figure, axes[0])
+    for ax, (label, tables) in zip(axes[is_mixed:], rest.items(), strict=True):
+        _geometric_means(ax, tables, along, order, is_counted)
         ax.set(ylabel=label, xlim=axes[0].get_xlim())
-    for ax in axes[1 + len(rest) :]:
-        ax.set_axis_off()
     label_levels(axes, along)
-    letter(axes[: 1 + len(rest)])
-    shared_legend(figure, axes[0])
+    letter(axes)
 
     about = (
         "Where the runs end, if they go on for ever" if is_followed else "The kind of equilibrium"
     )
-    caption = f"(a) {about}. Shares {pooling(cells, list(shares.values()))}"
+    caption = f"All runs end alike ({first})."
+    if is_mixed:
+        caption = f"(a) {about}. Shares {pooling(cells, list(shares.values()))}"
     if shares.keys() & {"undecided", "none found"}:
         caption += " A run with no answer may well be stable; missing.csv has the reasons."
     if rest:
-        each = "; ".join(f"({k}) {_MEANINGS[label]}" for k, label in zip("bcd", rest, strict=False))
-        counts = pd.concat(table["n"] for tables in rest.values() for table in tables.values())
-        caption += f" The rest are geometric means of {runs(counts.dropna())}"
-        caption += f"{', as numbered' * (len(levels) <= _MOST_COUNTED)}: {each}."
+        means = f"the geometric mean of {runs(counts.dropna())}, with its 95% interval"
+        caption += f" Each point{' of the rest' * is_mixed} is "
+        caption += f"{means if is_averaged else 'one run'}{', as numbered' * is_counted}: "
+        letters = zip("abcd"[is_mixed:], rest, strict=False)
+        caption += "; ".join(f"({k}) {_MEANINGS[label]}" for k, label in letters) + "."
     return Plate(figure, caption)
 
 
@@ -96,7 +104,7 @@ def _with_wilson(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _geometric_means(
-    ax: Axes, logarithms: dict[str, pd.DataFrame], along: str, order: tuple[str, ...]
+    ax: Axes, logarithms: dict[str, pd.DataFrame], along: str, order: tuple[str, ...], counted: bool
 ) -> None:
     means = pd.concat(logarithms.values())["value"]
     low, high = means.min() - 0.7, means.max() + 0.7
@@ -105,9 +113,7 @@ def _geometric_means(
         kind: table.assign(**10 ** table.filter(like="value").clip(low, high - 0.08 * (high - low)))
         for kind, table in logarithms.items()
     }
-    along_axis(
-        ax, tables, along, "value", order, counted=len(next(iter(tables.values()))) <= _MOST_COUNTED
-    )
+    along_axis(ax, tables, along, "value", order, counted=counted)
     ax.set_ylim(10**low, 10**high)
     log_axis(ax, "y")
 

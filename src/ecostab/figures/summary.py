@@ -36,6 +36,7 @@ _OUTCOMES = {
     "initial_mean_trophic_level": "Mean trophic level",
     "connectance": "Connectance (L/S²)",
 }
+_AXIS_TITLES = {"webs.temperature": "Temperature (°C)"}  # keys that have a unit
 _MAX_ROWS = 8
 _MOST_SIDE_BY_SIDE = 6
 
@@ -122,5 +123,6 @@ def along_axis(
 
 def label_levels(axes: Sequence[Axes], along: str) -> None:
     """The axis is named only where its levels are."""
+    title = _AXIS_TITLES.get(along, along)
     for ax in axes:
-        ax.set_xlabel(along if ax.xaxis.get_tick_params().get("labelbottom", True) else "")
+        ax.set_xlabel(title if ax.xaxis.get_tick_params().get("labelbottom", True) else "")
